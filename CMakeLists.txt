@@ -1,0 +1,18 @@
+cmake_minimum_required(VERSION 3.18)
+project(acg_host LANGUAGES CXX)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(nanobind CONFIG REQUIRED)
+
+# Each module has its own domain because both bind acg::Graph. NOMINSIZE keeps -O3.
+function(add_kernel name source folder)
+  nanobind_add_module(${name} NB_STATIC NOMINSIZE NB_DOMAIN acg${name} ${source})
+  target_include_directories(${name} PRIVATE native)
+  target_compile_options(${name} PRIVATE -Wall -Wextra -ffp-contract=off)
+  install(TARGETS ${name} LIBRARY DESTINATION ${folder})
+endfunction()
+
+add_kernel(_shortest native/shortest.cpp acg_host/search)
+add_kernel(_kernels plugins/kernels/module.cpp acg_plugins)

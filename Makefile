@@ -1,0 +1,44 @@
+PYTHON ?= python3
+BIN := .venv/bin
+NATIVE := CMakeLists.txt $(wildcard native/* plugins/kernels/*)
+
+.PHONY: install demo test lint bench bench-full stubs clean
+
+install: .venv/installed
+
+.venv/installed: pyproject.toml $(NATIVE)
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	touch $@
+
+demo: install
+	$(BIN)/acg solve examples/backbone.yaml --split --strategy paper
+
+test: install
+	$(BIN)/pytest
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+bench: install
+	$(BIN)/python -m benchmarks $(if $(DATA),--data $(DATA))
+
+bench-full: install
+	$(BIN)/python -m benchmarks --full $(if $(DATA),--data $(DATA))
+
+# Stubs refuse a runtime older than their generator, so it is the oldest that pyproject.toml allows.
+build/protoc/installed:
+	$(PYTHON) -m venv build/protoc
+	build/protoc/bin/python -m pip install --quiet grpcio-tools==1.71.2
+	touch $@
+
+stubs: build/protoc/installed
+	for folder in protos/acg/*/v1; do \
+	  build/protoc/bin/python -m grpc_tools.protoc -Iacg_host/contract=$$folder \
+	    --python_out=. --pyi_out=. --grpc_python_out=. $$folder/*.proto || exit 1; \
+	done
+
+clean:
+	rm -rf .venv build dist

@@ -1,0 +1,1 @@
+"""The gRPC contracts: generated stubs, and the model to and from their messages."""

@@ -1,0 +1,1 @@
+"""Plain typed data. Nothing here knows about files, gRPC or the search."""

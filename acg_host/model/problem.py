@@ -1,0 +1,76 @@
+"""All that an atomic is told of a request, and all that a plugin says of itself."""
+
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, TypeAlias
+
+from acg_host.model.arrays import Floats, Ints
+
+Structure: TypeAlias = Literal["path", "spanning_tree", "subset"]
+
+Ability: TypeAlias = Literal[
+    "check",
+    "prefix",
+    "banned",
+    "budget",
+    "resume",
+    "negative_costs",
+    "explain",
+    "cache",
+    "inline_open",
+]
+
+
+@dataclass(frozen=True, eq=False)
+class Topology:
+    """A network as integers. A subset problem has `arcs` elements, and no nodes, tails or heads."""
+
+    nodes: int
+    arcs: int
+    tails: Ints
+    heads: Ints
+    node_names: Sequence[str] = ()  # only for a plugin whose entry grants names
+    arc_names: Sequence[str] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """A constraint as its atomic sees it."""
+
+    kind: str
+    values: Floats | None = None  # one for each arc
+    metric: str = ""  # sent instead of `values` to a plugin that holds the metric itself
+    min: float | None = None
+    max: float | None = None
+    nodes: Sequence[int] = ()
+    ordered: bool = False
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    topology: Topology
+    rules: Sequence[Rule]
+    source: int = 0  # the root of a spanning tree
+    target: int = 0
+    structure: Structure = "path"
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A kind of constraint that a plugin takes, and its limits."""
+
+    name: str
+    max_count: int = 0  # in one atomic; 0 is any number
+    upper_only: bool = False
+    own_metrics: Collection[str] = ()  # if any: only these, and the plugin holds their values
+
+
+@dataclass(frozen=True)
+class Declaration:
+    name: str
+    kinds: Sequence[Kind]
+    exact: bool = False
+    abilities: Collection[Ability] = ()
+    structures: Collection[Structure] = ("path",)
+    version: str = ""

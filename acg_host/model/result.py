@@ -1,0 +1,93 @@
+"""The answer to a request."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from typing import Any, Literal, NamedTuple, TypeAlias
+
+Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown", "error"]
+
+
+class Progress(NamedTuple):
+    """The state of a search after `seconds`. None is not known yet."""
+
+    seconds: float
+    lower_bound: float | None
+    cost: float | None
+    arcs: Sequence[int] | None
+
+
+@dataclass
+class Stats:
+    seconds: float = 0
+    calls: int = 0
+    tree_nodes: int = 0
+    columns: int = 0
+    lp_solves: int = 0
+
+
+@dataclass(frozen=True)
+class AtomicReport:
+    plugin: str
+    constraints: Sequence[str]
+    notes: Mapping[str, Sequence[str]] = field(default_factory=dict)  # its words on the solution
+    favourite: Sequence[int] | None = None  # the arcs of its own best solution, if it gave one
+
+
+@dataclass(frozen=True)
+class ConstraintReport:
+    constraint: str
+    plugins: Sequence[str]  # none if the host applies it by striking out links
+    use: float | None = None
+    slack: float | None = None  # to the nearer limit
+
+
+def gap(cost: float | None, lower_bound: float | None) -> float | None:
+    """The share of the cost that is not proven necessary."""
+    if cost is None or lower_bound is None:
+        return None
+    return (cost - lower_bound) / max(abs(cost), abs(lower_bound)) if cost > lower_bound else 0.0
+
+
+@dataclass(frozen=True)
+class Result:
+    """docs/command-line.md describes the fields, under JSON output."""
+
+    request: str
+    status: Status
+    cost: float | None = None
+    lower_bound: float | None = None
+    nodes: Sequence[Hashable] | None = None
+    arcs: Sequence[int] | None = None
+    metrics: Mapping[str, float | None] = field(default_factory=dict)
+    reason: str | None = None
+    atomics: Sequence[AtomicReport] = ()
+    constraints: Sequence[ConstraintReport] = ()
+    stats: Stats = field(default_factory=Stats)
+    history: Sequence[Progress] = field(default=(), repr=False)
+
+    @property
+    def gap(self) -> float | None:
+        return gap(self.cost, self.lower_bound)
+
+    def to_json(self) -> dict[str, Any]:
+        """The object that `acg solve --json` prints."""
+        return {
+            "request": self.request,
+            "status": self.status,
+            "cost": self.cost,
+            "lower_bound": self.lower_bound,
+            "gap": self.gap,
+            "nodes": None if self.nodes is None else [str(node) for node in self.nodes],
+            "arcs": self.arcs,
+            "metrics": self.metrics,
+            "reason": self.reason,
+            "atomics": [
+                {"plugin": atomic.plugin, "constraints": atomic.constraints}
+                | ({"notes": atomic.notes} if atomic.notes else {})
+                for atomic in self.atomics
+            ],
+            "constraints": [asdict(constraint) for constraint in self.constraints],
+            "stats": asdict(self.stats),
+        }
