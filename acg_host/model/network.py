@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import unicodedata
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from functools import cached_property
 
@@ -12,6 +13,11 @@ from acg_host.model.arrays import Floats, Ints, frozen
 from acg_host.model.errors import InputError, suggest
 from acg_host.model.numbers import LARGEST
 from acg_host.model.problem import Topology
+
+
+def _letters(name: str) -> str:
+    """Readers turn LinkSpeed into link_speed, and either spelling must find it."""
+    return "".join(filter(str.isalnum, name.casefold()))
 
 
 class Network:
@@ -82,10 +88,14 @@ class Network:
             raise InputError(f"{self.name}: two nodes have the same name. Give each its own.")
         return positions
 
+    def has_node(self, name: str) -> bool:
+        """Whether this is the name or an alias of any node."""
+        return name in self._positions or name in self.aliases
+
     def node(self, name: Hashable) -> int:
         """The position of a node, by name or alias."""
         if isinstance(name, Hashable):
-            for key in (name, str(name)):
+            for key in (name, str(name), unicodedata.normalize("NFC", str(name))):
                 if key in self._positions:
                     return self._positions[key]
         candidates = self.aliases.get(str(name), ())
@@ -101,7 +111,7 @@ class Network:
         """The network's own spelling of a metric, if it has it."""
         if name in self.metrics:
             return name
-        return next((key for key in self.metrics if key.casefold() == name.casefold()), None)
+        return next((key for key in self.metrics if _letters(key) == _letters(name)), None)
 
     def metric(self, name: str) -> Floats:
         """A metric's value on every arc: present, and from 0 to LARGEST."""

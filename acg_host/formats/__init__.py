@@ -1,0 +1,16 @@
+"""Reads networks and requests into the model. docs/files.md describes each format."""
+
+from acg_host.formats.constraints import constraint_from, constraint_to
+from acg_host.formats.detect import read, read_network
+from acg_host.formats.graphs import from_networkx
+from acg_host.formats.request_table import BadRow, read_requests
+
+__all__ = [
+    "BadRow",
+    "constraint_from",
+    "constraint_to",
+    "from_networkx",
+    "read",
+    "read_network",
+    "read_requests",
+]
