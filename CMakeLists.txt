@@ -14,5 +14,5 @@ function(add_kernel name source folder)
   install(TARGETS ${name} LIBRARY DESTINATION ${folder})
 endfunction()
 
-add_kernel(_shortest native/shortest.cpp acg_host/search)
+add_kernel(_paths native/paths.cpp acg_host/search)
 add_kernel(_kernels plugins/kernels/module.cpp acg_plugins)

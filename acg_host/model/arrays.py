@@ -44,7 +44,9 @@ def remembered(function: Callable[[Any], _T]) -> Callable[[Any], _T]:
 def spans(starts: Index, lengths: Index) -> Index:
     """range(start, start + length) for each pair, end to end."""
     ends = np.cumsum(lengths)
-    return np.repeat(starts - ends + lengths, lengths) + np.arange(ends[-1] if len(ends) else 0)
+    positions: Index = np.repeat(starts - ends + lengths, lengths)
+    positions += np.arange(len(positions))
+    return positions
 
 
 class Ragged:

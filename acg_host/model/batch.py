@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
 
 from acg_host.model.arrays import Codes, Flags, Floats, Index, Ragged
+from acg_host.model.problem import Ability
 
 
 class Proof(IntEnum):
@@ -88,6 +89,16 @@ class Task:
     costs: Floats  # +inf strikes an arc out
     queries: Queries
     keep: bool = True  # these costs will be used again, unchanged
+
+
+@dataclass(frozen=True)
+class Seat:
+    """What the search knows of an atomic."""
+
+    plugin: str
+    exact: bool
+    trusted: bool = True  # its certificates count
+    abilities: Collection[Ability] = ()
 
 
 @dataclass(frozen=True)

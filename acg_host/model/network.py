@@ -23,7 +23,7 @@ def _letters(name: str) -> str:
 class Network:
     """Nodes, and links between their positions with a value of each metric.
 
-    In a directed network link i is arc i. In an undirected one it is arcs 2i and, backwards, 2i + 1.
+    In a directed network link i is arc i. In an undirected one it is arc 2i and, back, 2i + 1.
     The arguments are by link and the attributes by arc. NaN is a missing value, and an error only
     once its metric is used.
 

@@ -72,5 +72,5 @@ class Declaration:
     kinds: Sequence[Kind]
     exact: bool = False
     abilities: Collection[Ability] = ()
-    structures: Collection[Structure] = ("path",)
+    structures: Sequence[Structure] = ("path",)
     version: str = ""

@@ -41,6 +41,7 @@ class Options:
     threads: int | None = None
     time_limit: float = 120
     lp_solver: str | None = None
+    explain: bool = False
     t_acg: float = 0.5
     t_atomic: float = 0.06
     gamma: float = 0.2
@@ -51,7 +52,9 @@ class Options:
             raise InputError(f'There is no strategy "{self.strategy}". {advice}')
         for name in ("time_limit", "t_acg", "t_atomic"):
             if not checked(getattr(self, name), name.replace("_", "-"), 1e7):
-                raise InputError(f"{name.replace('_', '-')} is 0. Give a number of seconds above 0.")
+                raise InputError(
+                    f"{name.replace('_', '-')} is 0. Give a number of seconds above 0."
+                )
         checked(self.gamma, "gamma", 1)
         if self.threads is not None and self.threads not in range(1, 257):
             raise InputError(f"threads is {self.threads}. Give a whole number from 1 to 256.")

@@ -43,6 +43,25 @@ class ConstraintReport:
     slack: float | None = None  # to the nearer limit
 
 
+@dataclass(frozen=True)
+class Remedy:
+    """With this limit moved to `value`, the rest of a conflict can be met."""
+
+    constraint: str
+    limit: Literal["min", "max"]
+    value: float
+    nearest: bool  # no value nearer to the present one would do
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """Constraints that are proven not to be met together."""
+
+    constraints: Sequence[str]
+    minimal: bool  # without any one of them the rest can be met
+    remedies: Sequence[Remedy] = ()
+
+
 def gap(cost: float | None, lower_bound: float | None) -> float | None:
     """The share of the cost that is not proven necessary."""
     if cost is None or lower_bound is None:
@@ -64,6 +83,10 @@ class Result:
     reason: str | None = None
     atomics: Sequence[AtomicReport] = ()
     constraints: Sequence[ConstraintReport] = ()
+    conflict: Conflict | None = None
+    unconstrained_cost: float | None = None
+    warnings: Sequence[str] = ()
+    directed: bool | None = None  # how the network was read
     stats: Stats = field(default_factory=Stats)
     history: Sequence[Progress] = field(default=(), repr=False)
 
@@ -81,6 +104,7 @@ class Result:
             "gap": self.gap,
             "nodes": None if self.nodes is None else [str(node) for node in self.nodes],
             "arcs": self.arcs,
+            "directed": self.directed,
             "metrics": self.metrics,
             "reason": self.reason,
             "atomics": [
@@ -89,5 +113,8 @@ class Result:
                 for atomic in self.atomics
             ],
             "constraints": [asdict(constraint) for constraint in self.constraints],
+            "conflict": self.conflict and asdict(self.conflict),
+            "unconstrained_cost": self.unconstrained_cost,
+            "warnings": self.warnings,
             "stats": asdict(self.stats),
         }

@@ -1,0 +1,3 @@
+from acg_host.cli import main
+
+main()

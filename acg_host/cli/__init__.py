@@ -1,0 +1,18 @@
+"""The `acg` command."""
+
+import os
+import signal
+import sys
+
+
+def main() -> None:
+    # Starting a pool of BLAS threads takes longer than a small solve, and nothing here uses it.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("GRPC_VERBOSITY", "NONE")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        from acg_host.cli.app import run
+
+        run()
+    except KeyboardInterrupt:
+        sys.exit(130)

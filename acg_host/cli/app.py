@@ -1,0 +1,46 @@
+"""The commands. Each loads what it needs only when it runs, so that start-up stays short."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from acg_host.cli import inspect, plugins, solve
+from acg_host.cli.terminal import complain
+from acg_host.model.errors import InputError, PluginError
+
+app = typer.Typer(
+    help="The cheapest path that several black-box path computation engines all accept.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command()(solve.solve)
+app.command()(inspect.inspect)
+app.add_typer(plugins.app, name="plugins")
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"acg-host {version('acg-host')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def run() -> None:
+    try:
+        app(prog_name="acg")
+    except (InputError, PluginError) as error:
+        complain(f"error: {error}")
+        sys.exit(2 if isinstance(error, InputError) else 4)

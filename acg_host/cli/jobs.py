@@ -1,0 +1,107 @@
+"""The requests that the arguments of `acg solve` describe."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from acg_host.formats import BadRow, read, read_network, read_requests
+from acg_host.model.constraints import Bound, Constraint, Exclude, Include
+from acg_host.model.errors import InputError
+from acg_host.model.network import Network
+from acg_host.model.request import Request
+
+_KEPT_NETWORKS = 4
+
+
+def constraints_from(
+    maxima: Sequence[str],
+    minima: Sequence[str],
+    via: Sequence[str],
+    ordered: bool,
+    avoid: Sequence[str],
+) -> list[Constraint]:
+    """A --min and a --max on one metric make one range. Of repeated limits the tightest holds."""
+    limits: dict[str, dict[str, float]] = {}
+    for side, texts, tightest in (("min", minima, max), ("max", maxima, min)):
+        for text in texts:
+            metric, _, number = (part.strip() for part in text.rpartition("="))
+            try:
+                value = float(number)
+            except ValueError:
+                metric = ""
+            if not metric or value != value:
+                raise InputError(f'--{side} "{text}" is not METRIC=NUMBER. Write as in delay=20.')
+            sides = limits.setdefault(metric, {})
+            sides[side] = tightest(value, sides.get(side, value))
+    constraints: list[Constraint] = [
+        Bound(metric, sides.get("min"), sides.get("max")) for metric, sides in limits.items()
+    ]
+    if ordered and not via:
+        raise InputError("--ordered applies to the nodes of --via. Give some, or leave it out.")
+    return constraints + [Include(via, ordered)] * bool(via) + [Exclude(avoid)] * bool(avoid)
+
+
+@dataclass(frozen=True)
+class Jobs:
+    """Flags add to what a file or row asks, and their end points and objective replace its own."""
+
+    files: Sequence[str]
+    table: Path | None
+    source: str | None
+    target: str | None
+    minimize: str | None
+    constraints: Sequence[Constraint]
+    directed: bool | None
+    warn: Callable[[str], None]
+
+    def __post_init__(self) -> None:
+        if self.table and (len(self.files) > 1 or self.source or self.target):
+            raise InputError("--requests takes one network, and its rows give --from and --to.")
+
+    @property
+    def single(self) -> bool:
+        return len(self.files) == 1 and not self.table
+
+    def estimate(self) -> int | None:
+        """How many there are, for a progress bar."""
+        if not self.table:
+            return len(self.files)
+        if not self.table.is_file():  # a pipe can be read only once
+            return None
+        with self.table.open("rb") as lines:
+            return max(2, sum(1 for line in lines if line.strip(b"\0\r\n\t ,;")) - 1)
+
+    def __iter__(self) -> Iterator[Request | BadRow]:
+        if self.table:
+            network = read_network(self.files[0], directed=self.directed)
+            for row in read_requests(self.table, network, self.warn):
+                yield row if isinstance(row, BadRow) else self._amended(row)
+            return
+        networks: dict[Any, Network] = {}
+        for file in self.files:
+            try:
+                yield self._amended(self._request(file, networks))
+            except InputError as error:
+                yield BadRow(file, error)
+            if len(networks) > _KEPT_NETWORKS:
+                del networks[next(iter(networks))]
+
+    def _request(self, file: str, networks: dict[Any, Network]) -> Request:
+        content = read(file, directed=self.directed, networks=networks)
+        if isinstance(content, Request):
+            return content
+        if self.source is None or self.target is None:
+            raise InputError(
+                f"{file} is a network with no request in it. Give --from and --to, or --requests."
+            )
+        return Request(content, self.source, self.target, name=file)
+
+    def _amended(self, request: Request) -> Request:
+        return replace(
+            request,
+            source=request.source if self.source is None else self.source,
+            target=request.target if self.target is None else self.target,
+            minimize=self.minimize or request.minimize,
+            constraints=(*request.constraints, *self.constraints),
+        )

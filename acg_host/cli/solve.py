@@ -1,0 +1,88 @@
+"""The flags of `acg solve`."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+from typer import Argument, Option
+
+from acg_host.cli.options import Directed, Json, PluginsFile
+
+
+def _flag(name: str, metavar: str, text: str) -> object:
+    return Option(name, metavar=metavar, help=text)
+
+
+def solve(
+    files: Annotated[
+        list[str], Argument(metavar="FILE...", help="Instance or request files, or a network.")
+    ],
+    source: Annotated[str | None, _flag("--from", "NODE", "Where the path starts.")] = None,
+    target: Annotated[str | None, _flag("--to", "NODE", "Where it ends.")] = None,
+    minimize: Annotated[
+        str | None, _flag("--minimize", "METRIC", "Default: cost, weight, igp or else hops.")
+    ] = None,
+    maxima: Annotated[list[str] | None, _flag("--max", "METRIC=N", "An upper bound.")] = None,
+    minima: Annotated[list[str] | None, _flag("--min", "METRIC=N", "A lower bound.")] = None,
+    via: Annotated[list[str] | None, _flag("--via", "NODE", "A node to visit.")] = None,
+    ordered: Annotated[bool, Option("--ordered", help="Visit them in the order given.")] = False,
+    avoid: Annotated[list[str] | None, _flag("--avoid", "NODE", "A node to stay off.")] = None,
+    table: Annotated[Path | None, _flag("--requests", "TABLE", "One request a row.")] = None,
+    directed: Directed = None,
+    split: Annotated[bool, Option("--split", help="One atomic for each constraint.")] = False,
+    strategy: Annotated[
+        Literal["auto", "paper", "root"], Option(help="How master and tree are combined.")
+    ] = "auto",
+    heuristic: Annotated[bool, Option("--heuristic", help="Ignore every certificate.")] = False,
+    threads: Annotated[int | None, _flag("--threads", "N", "The most calls in flight.")] = None,
+    workers: Annotated[
+        int | None,
+        Option("--jobs", metavar="N", min=1, max=256, help="Requests at once. Default: the cores."),
+    ] = None,
+    time_limit: Annotated[float, _flag("--time-limit", "SECONDS", "For each request.")] = 120,
+    lp_solver: Annotated[
+        str | None, _flag("--lp-solver", "NAME", "Solve the master with this CVXPY solver.")
+    ] = None,
+    t_acg: Annotated[float, _flag("--t-acg", "SECONDS", "paper: for each master run.")] = 0.5,
+    t_atomic: Annotated[float, _flag("--t-atomic", "SECONDS", "paper: for each query.")] = 0.06,
+    gamma: Annotated[
+        float, _flag("--gamma", "SHARE", "paper: run the master below this share of arcs left.")
+    ] = 0.2,
+    explain: Annotated[
+        bool | None,
+        Option(
+            "--explain/--no-explain",
+            help="Find the conflict or the price. Default: on for one request without --json.",
+            show_default=False,
+        ),
+    ] = None,
+    plugins: PluginsFile = None,
+    report: Annotated[Path | None, _flag("--report", "FILE.html", "Write a page.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Find the cheapest path that meets all the constraints."""
+    from acg_host.cli.jobs import Jobs, constraints_from
+    from acg_host.cli.run import Output, run_locally
+    from acg_host.cli.terminal import complain
+    from acg_host.model.request import Options
+
+    constraints = constraints_from(maxima or (), minima or (), via or (), ordered, avoid or ())
+    jobs = Jobs(
+        files, table, source, target, minimize, constraints, directed,
+        lambda text: complain(f"warning: {text}"),
+    )  # fmt: skip
+    options = Options(
+        split=split,
+        strategy=strategy,
+        heuristic=heuristic,
+        threads=threads,
+        time_limit=time_limit,
+        lp_solver=lp_solver,
+        explain=jobs.single and not as_json if explain is None else explain,
+        t_acg=t_acg,
+        t_atomic=t_atomic,
+        gamma=gamma,
+    )
+    with Output(jobs, as_json, report) as output:
+        run_locally(jobs, options, plugins, workers, output)
+    raise typer.Exit(output.exit_status)

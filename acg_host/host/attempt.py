@@ -1,0 +1,110 @@
+"""One request, from its plan to its result, through any failures of its plugins."""
+
+import contextlib
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from acg_host.contract.wire import Notes
+from acg_host.host.plan import Plan
+from acg_host.host.reporting import report
+from acg_host.model.arrays import Ragged
+from acg_host.model.deadline import Deadline
+from acg_host.model.errors import Interrupted, PluginError
+from acg_host.model.request import Options, Request
+from acg_host.model.result import Progress, Result
+from acg_host.runtime.assignment import Post, Untaken, assign
+from acg_host.runtime.catalog import Catalog
+from acg_host.runtime.connection import Abandoned
+from acg_host.runtime.panel import Panel
+from acg_host.search.context import Context
+from acg_host.search.state import State
+from acg_host.search.strategies import preload_master, search
+
+
+class Attempt:
+    def __init__(
+        self,
+        catalog: Catalog,
+        request: Request,
+        options: Options,
+        deadline: Deadline,
+        watch: Callable[[Progress], None] | None = None,
+    ) -> None:
+        self._catalog, self._options, self._deadline = catalog, options, deadline
+        self._plan = Plan(request)
+        space = self._plan.space
+        self._state = State(space.costs, space.floor, self._deadline, watch)
+        self._posts: list[Post] = []
+        self._notes: dict[int, Notes] = {}
+        self._failures: dict[str, PluginError] = {}
+
+    def run(self) -> Result:
+        try:
+            with contextlib.suppress(Abandoned):  # the time ran out while a plugin was starting
+                while not self._try():
+                    pass
+        except KeyboardInterrupt:
+            result = self._result()
+            reason = result.reason if self._state.proven else "Interrupted."
+            raise Interrupted(replace(result, reason=reason)) from None
+        except PluginError as error:
+            self._failures.pop(error.plugin, None)
+            error.result = replace(
+                self._result(), status="error", lower_bound=None, reason=str(error)
+            )
+            raise
+        return self._result()
+
+    def _try(self) -> bool:
+        """False if a plugin failed. The next try leaves it out, and all that it proved."""
+        plan, state = self._plan, self._state
+        self._posts = self._assign()
+        if plan.contradiction:
+            state.prove(np.inf)
+            return True
+        if self._posts and self._options.strategy != "auto":
+            preload_master()
+        try:
+            self._search()
+        except PluginError as error:
+            if error.plugin in self._failures or error.plugin not in self._catalog.plugins:
+                raise
+            self._failures[error.plugin] = error
+            state.forget_proofs(plan.space.floor)
+            return False
+        return True
+
+    def _assign(self) -> list[Post]:
+        plan, plugins = self._plan, self._catalog.plugins
+        pins = {duty.constraint.plugin for duty in plan.duties}
+        wanted = plugins.keys() if None in pins else {pin for pin in pins if pin}
+        self._failures |= self._catalog.describe(self._deadline, wanted - self._failures.keys())
+        working = [plugin for name, plugin in plugins.items() if name not in self._failures]
+        try:
+            return assign(plan.duties, working, plan.request.structure, self._options.split)
+        except Untaken as untaken:
+            raise plan.untaken(untaken.duty, [*plugins.values()], self._failures) from None
+
+    def _search(self) -> None:
+        plan, state, options = self._plan, self._state, self._options
+        problems = [plan.problem(post) for post in self._posts]
+        panel = Panel(self._posts, problems, self._deadline, self._catalog.pool, options.threads)
+        try:
+            search(Context(plan.space, panel, state, options))
+            if (arcs := state.incumbent[1]) is not None:
+                for atomic, seat in enumerate(panel.seats):
+                    if "explain" in seat.abilities:
+                        self._notes[atomic] = panel.explain(atomic, Ragged.of([arcs]))
+        finally:
+            state.stats.calls += panel.calls
+            panel.close()
+
+    def _result(self) -> Result:
+        result = report(self._plan, self._state, self._posts, self._notes)
+        if self._failures:
+            warnings = [f"Solved without a plugin. {error}" for error in self._failures.values()]
+            result = replace(result, warnings=warnings)
+        result.stats.seconds = round(self._deadline.elapsed, 6)
+        return result

@@ -1,0 +1,101 @@
+"""Many requests side by side, answered in the order given and in constant memory."""
+
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from dataclasses import replace
+from typing import NamedTuple, Protocol
+
+from acg_host.formats import BadRow
+from acg_host.model.errors import InputError, Interrupted, PluginError
+from acg_host.model.request import Options, Request
+from acg_host.model.result import Progress, Result
+
+BAD_INPUT, PLUGIN_FAILED, INTERRUPTED = 2, 4, 130
+_EXIT_STATUS = {"optimal": 0, "feasible": 0, "infeasible": 1, "unknown": 3}
+_AHEAD = 64  # requests for each worker that may be done while an earlier one is not
+_MOST_ARCS_AHEAD = 2_000_000  # in their networks, where each has its own
+
+
+class Solver(Protocol):
+    """A Host, or a client of one."""
+
+    def answer(
+        self,
+        request: Request,
+        options: Options | None = None,
+        *,
+        watch: Callable[[Progress], None] | None = None,
+        cancel: threading.Event | None = None,
+    ) -> Result: ...
+
+    def close(self) -> None: ...
+
+
+class Outcome(NamedTuple):
+    request: Request | None  # None if it could not be read
+    result: Result
+    exit_status: int
+
+
+def outcome_of(
+    solver: Solver,
+    job: Request | BadRow,
+    options: Options,
+    watch: Callable[[Progress], None] | None = None,
+    cancel: threading.Event | None = None,
+) -> Outcome:
+    """Failures become outcomes too, so that one request does not stop the others."""
+    if isinstance(job, BadRow):
+        return Outcome(None, Result(job.name, "error", reason=str(job.error)), BAD_INPUT)
+    try:
+        result = solver.answer(job, options, watch=watch, cancel=cancel)
+    except InputError as error:
+        return Outcome(job, Result(job.name, "error", reason=str(error)), BAD_INPUT)
+    except PluginError as error:
+        failure = error.result or Result(job.name, "error", reason=str(error))
+        return Outcome(job, failure, PLUGIN_FAILED)
+    except Interrupted as interrupt:
+        return Outcome(job, interrupt.result, INTERRUPTED)
+    return Outcome(job, result, _EXIT_STATUS[result.status])
+
+
+def side_by_side(
+    solver: Solver, jobs: Iterable[Request | BadRow], options: Options, workers: int
+) -> Iterator[Outcome]:
+    """On Ctrl-C, yields what the requests under way have so far, and raises it again."""
+    if options.threads:  # the limit on calls in flight holds for the batch as a whole
+        workers = min(workers, options.threads)
+        options = replace(options, threads=options.threads // workers)
+    cancel = threading.Event()
+    pending: deque[tuple[Future[Outcome], int]] = deque()
+    pool = ThreadPoolExecutor(workers, "acg-request")
+    network, arcs = None, 0
+    try:
+        for job in jobs:
+            size = 0
+            if isinstance(job, Request) and job.network is not network:
+                network, size = job.network, job.network.arcs
+            pending.append((pool.submit(outcome_of, solver, job, options, None, cancel), size))
+            arcs += size
+            while pending and (
+                pending[0][0].done() or len(pending) > _AHEAD * workers or arcs > _MOST_ARCS_AHEAD
+            ):
+                outcome = pending[0][0].result()
+                arcs -= pending.popleft()[1]
+                yield outcome
+        while pending:
+            outcome = pending[0][0].result()
+            pending.popleft()
+            yield outcome
+    except KeyboardInterrupt:
+        begun = [future for future, _ in reversed(pending) if not future.cancel()][::-1]
+        cancel.set()
+        if wait(begun, 0.35).not_done:
+            solver.close()  # ends the calls to a plugin that hangs
+        yield from (future.result() for future in begun)
+        raise
+    finally:
+        cancel.set()
+        pool.shutdown(wait=False, cancel_futures=True)

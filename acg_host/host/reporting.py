@@ -1,0 +1,104 @@
+"""The state of a finished search as a Result."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from acg_host.contract.wire import Notes
+from acg_host.host.plan import Plan
+from acg_host.model.arrays import Ints
+from acg_host.model.batch import Queries, Term
+from acg_host.model.constraints import Constraint
+from acg_host.model.network import Network
+from acg_host.model.numbers import plain
+from acg_host.model.result import AtomicReport, ConstraintReport, Result, Status
+from acg_host.runtime.assignment import Post
+from acg_host.search.context import ROOT
+from acg_host.search.state import State
+
+
+def report(plan: Plan, state: State, posts: Sequence[Post], notes: Mapping[int, Notes]) -> Result:
+    network = plan.request.network
+    cost, arcs = state.incumbent
+    status: Status
+    if arcs is None:
+        status = "infeasible" if state.proven else "unknown"
+    else:
+        status = "optimal" if state.proven else "feasible"
+    return Result(
+        plan.request.name,
+        status,
+        cost=plain(cost),
+        lower_bound=plain(cost if state.proven else state.bound),
+        nodes=None if arcs is None else _nodes(plan, arcs),
+        arcs=None if arcs is None else arcs.tolist(),
+        metrics={} if arcs is None else _totals(network, arcs),
+        reason=_reason(plan, state, posts) if status != "optimal" else None,
+        atomics=[
+            AtomicReport(
+                post.plugin.name,
+                [str(duty.constraint) for duty in post.duties],
+                {
+                    title: [_word(network, term) for term in terms]
+                    for title, terms in notes.get(atomic, {}).items()
+                },
+                state.favourites[atomic].tolist() if atomic in state.favourites else None,
+            )
+            for atomic, post in enumerate(posts)
+        ],
+        constraints=[_usage(network, c, posts, arcs) for c in plan.request.constraints],
+        directed=network.directed,
+        stats=state.stats,
+        history=state.history,
+    )
+
+
+def _nodes(plan: Plan, arcs: Ints) -> list[object]:
+    network = plan.request.network
+    return [network.nodes[node] for node in (plan.space.source, *network.heads[arcs].tolist())]
+
+
+def _totals(network: Network, arcs: Ints) -> dict[str, float | None]:
+    return {name: plain(float(values[arcs].sum())) for name, values in network.metrics.items()}
+
+
+def _usage(
+    network: Network, constraint: Constraint, posts: Sequence[Post], arcs: Ints | None
+) -> ConstraintReport:
+    holders = [p for p in posts if any(duty.constraint is constraint for duty in p.duties)]
+    use = None if arcs is None else constraint._use(network, arcs)
+    slack = None
+    if use is not None:
+        limits = (getattr(constraint, side, None) for side in ("min", "max"))
+        lower, upper = limits
+        margins = [use - lower if lower else np.inf, np.inf if upper is None else upper - use]
+        slack = plain(max(0.0, round(min(margins), 12)))
+    return ConstraintReport(str(constraint), [p.plugin.name for p in holders], plain(use), slack)
+
+
+def _word(network: Network, term: Term) -> str:
+    if term.node is not None and term.node < len(network.nodes):
+        return str(network.nodes[term.node])
+    if term.arc is not None and term.arc < network.arcs:
+        return network.arc_name(term.arc)
+    return term.text
+
+
+def _reason(plan: Plan, state: State, posts: Sequence[Post]) -> str:
+    request = plan.request
+    if plan.contradiction:
+        return plan.contradiction
+    if not state.proven:
+        if state.deadline.cancel and state.deadline.cancel.is_set():
+            return "The search was cancelled."
+        if state.deadline.expired:
+            return "The time limit was reached."
+        return "The search ended without a proof: it did not branch, or a Check stayed unknown."
+    if not plan.space.cheapest(Queries.after(ROOT)).found[0]:
+        under = f" under: {'; '.join(map(str, plan.strikers))}" if plan.strikers else ""
+        return f'"{request.target}" cannot be reached from "{request.source}"{under}.'
+    if state.refuted_by is not None:
+        post = posts[state.refuted_by]
+        held = [*(duty.constraint for duty in post.duties), *plan.strikers]
+        return f"{post.plugin.name} proves that no path meets: {'; '.join(map(str, held))}."
+    return "No path is accepted by all the atomics together."

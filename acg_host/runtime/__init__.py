@@ -1,0 +1,1 @@
+"""Plugins as processes: finding, launching, dialling, supervising and calling them."""

@@ -1,0 +1,51 @@
+"""The plugins that one host can use."""
+
+import contextlib
+from collections.abc import Collection, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from threading import Thread
+
+from acg_host.model.deadline import Deadline
+from acg_host.model.errors import PluginError
+from acg_host.runtime.connection import Tap
+from acg_host.runtime.entry import Entry
+from acg_host.runtime.plugin import Plugin
+from acg_host.runtime.process import Nursery
+
+
+class Catalog:
+    def __init__(self, entries: Sequence[Entry], tap: Tap | None = None) -> None:
+        self._nursery = Nursery()
+        self.plugins = {entry.name: Plugin(entry, self._nursery, tap) for entry in entries}
+        self.pool = ThreadPoolExecutor(256, "acg-call")  # standing threads make the quickest calls
+
+    def describe(self, deadline: Deadline, names: Collection[str]) -> dict[str, PluginError]:
+        """Starts together the named plugins that have yet to say what they take.
+
+        Returns the failures.
+        """
+        unknown = [p for p in self.plugins.values() if p.declaration is None and p.name in names]
+        for plugin in unknown:
+            plugin.start()
+        failures = {}
+        for plugin in unknown:
+            try:
+                plugin.connection(deadline)
+            except PluginError as error:
+                failures[plugin.name] = error
+        return failures
+
+    def close(self) -> None:
+        try:
+            threads = [Thread(target=plugin.stop) for plugin in self.plugins.values()]
+            for thread, plugin in zip(threads, self.plugins.values(), strict=True):
+                try:
+                    thread.start()
+                except RuntimeError:  # the interpreter is exiting
+                    plugin.stop()
+            for thread in threads:
+                with contextlib.suppress(RuntimeError):
+                    thread.join()
+        finally:
+            self.pool.shutdown(wait=False, cancel_futures=True)
+            self._nursery.close()

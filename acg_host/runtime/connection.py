@@ -1,0 +1,144 @@
+"""One launch of a plugin, or one dial, and what the other end is known to hold."""
+
+import contextlib
+import threading
+import time
+from collections import deque
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import grpc
+from google.protobuf.message import Message
+from grpc_health.v1 import health_pb2, health_pb2_grpc
+
+from acg_host.contract import atomic_pb2 as pb
+from acg_host.contract import atomic_pb2_grpc, wire
+from acg_host.model.errors import PluginError
+from acg_host.runtime.dial import explain_failure, open_channel
+from acg_host.runtime.entry import Entry
+from acg_host.runtime.process import Nursery, Process
+
+Tap: TypeAlias = Callable[[str, str, Message], None]
+"""Sees the plugin's name, the method and the message, before each call."""
+
+_MOST_HELD = 4096
+
+
+class Abandoned(Exception):
+    """The request no longer waits for this call."""
+
+
+class Connection:
+    """Starts the plugin, and returns once it is healthy and has described itself."""
+
+    def __init__(
+        self, entry: Entry, nursery: Nursery, closing: threading.Event, tap: Tap | None = None
+    ) -> None:
+        self.entry, self._tap = entry, tap
+        self.held: set[bytes] = set()  # the ids of cached data
+        self.retired: deque[int] = deque()  # atomics to close with a later call
+        self.suspect = False  # it missed a deadline, so it may be hung
+        self.closed = False
+        self._channel: grpc.Channel | None = None
+        self.process = None if entry.address else Process(entry, nursery)
+        try:
+            self._reach(closing)
+        except BaseException:
+            self.close(0)
+            raise
+
+    def _reach(self, closing: threading.Event) -> None:
+        entry, process = self.entry, self.process
+        end = time.monotonic() + entry.patience
+        while process and not process.socket.exists():
+            if not process.alive or closing.wait(0.002) or time.monotonic() > end:
+                raise self.fault(f"did not start listening at ${wire.ADDRESS_VARIABLE}.")
+        address = f"unix:{process.socket}" if process else str(entry.address)
+        self._channel = open_channel(address, entry.tls, entry.insecure)
+        self._stub = atomic_pb2_grpc.AtomicStub(self._channel)
+        self._health = health_pb2_grpc.HealthStub(self._channel)
+        while (trouble := self._trouble(max(0.1, end - time.monotonic()))) is not None:
+            gone = not process.alive if process else isinstance(trouble, grpc.RpcError)
+            if gone or closing.wait(0.01) or time.monotonic() > end:
+                if isinstance(trouble, grpc.RpcError):
+                    trouble = explain_failure(address, entry.tls, trouble)
+                raise self.fault(f"cannot be reached: {trouble}")
+        request = pb.DescribeRequest(protocol_versions=wire.VERSIONS)
+        try:
+            description = self.call("Describe", request, entry.patience)
+        except grpc.RpcError as error:
+            raise self.fault(f"did not describe itself: {status(error)}.") from None
+        if not set(description.protocol_versions) & set(wire.VERSIONS):
+            raise self.fault(
+                f"speaks protocol versions {list(description.protocol_versions)[:10]} and this "
+                f"host {list(wire.VERSIONS)}. Upgrade the older of the two."
+            )
+        self.declaration = wire.unpack_declaration(description)
+
+    def _trouble(self, timeout: float) -> grpc.RpcError | str | None:
+        try:
+            reply = self._health.Check(health_pb2.HealthCheckRequest(), timeout=timeout)
+        except grpc.RpcError as error:
+            return error
+        except ValueError:
+            return "its connection is closed."
+        return None if reply.status == reply.SERVING else "its health is not SERVING."
+
+    def healthy(self, timeout: float) -> bool:
+        return self._trouble(timeout) is None
+
+    def call(
+        self,
+        method: str,
+        request: Message,
+        timeout: float,
+        abandon: Callable[[], bool] | None = None,
+    ) -> Any:
+        """With `abandon` the call is cancelled once that is true, at the price of a thread."""
+        if self._tap:
+            self._tap(self.entry.name, method, request)
+        remote = getattr(self._stub, method)
+        if abandon is None:
+            return remote(request, timeout=timeout)
+        future = remote.future(request, timeout=timeout)
+        try:
+            while not abandon():
+                with contextlib.suppress(grpc.FutureTimeoutError):
+                    return future.result(0.05)
+            raise Abandoned
+        finally:
+            future.cancel()
+
+    def remember(self, ids: set[bytes]) -> None:
+        if len(self.held) > _MOST_HELD:
+            self.held = set()
+        self.held |= ids
+
+    def take_retired(self) -> list[int]:
+        atomics = []
+        with contextlib.suppress(IndexError):
+            while True:
+                atomics.append(self.retired.popleft())
+        return atomics
+
+    def flush_retired(self, timeout: float) -> None:
+        if atomics := self.take_retired():
+            with contextlib.suppress(grpc.RpcError, ValueError):
+                self.call("Close", pb.CloseRequest(atomics=atomics), timeout)
+
+    def fault(self, what: str) -> PluginError:
+        words = self.process.last_words() if self.process else ""
+        return PluginError(f'Plugin "{self.entry.name}" {what}{words}', self.entry.name)
+
+    def close(self, grace: float = 0.5) -> None:
+        if grace and not self.process and not self.closed:
+            self.flush_retired(grace)
+        self.closed = True
+        if self._channel:
+            self._channel.close()
+        if self.process:
+            self.process.stop(grace)
+
+
+def status(error: grpc.RpcError) -> str:
+    return f"{error.code().name}, {(error.details() or '')[:500]}"

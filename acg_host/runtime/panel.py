@@ -1,0 +1,141 @@
+"""A request's atomics in their plugins: what the search sees as `Atomics`."""
+
+import os
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from functools import partial
+from itertools import islice
+from typing import TypeVar
+
+from acg_host.contract.wire import Notes
+from acg_host.model.arrays import Codes, Ragged
+from acg_host.model.batch import Answers, Seat, Task
+from acg_host.model.deadline import Deadline
+from acg_host.model.problem import Problem
+from acg_host.runtime import standins
+from acg_host.runtime.assignment import Post
+from acg_host.runtime.session import Session
+
+CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+_LARGE = 200  # queries
+
+_Job = TypeVar("_Job")
+_Reply = TypeVar("_Reply")
+
+
+class Panel:
+    """Each round makes one call to each plugin, or a few where a plugin holds many atomics."""
+
+    def __init__(
+        self,
+        posts: Sequence[Post],
+        problems: Sequence[Problem],
+        deadline: Deadline,
+        pool: Executor,
+        threads: int | None,
+    ) -> None:
+        self._problems, self._pool, self._threads = problems, pool, threads
+        plugins = dict.fromkeys(post.plugin for post in posts)
+        if len(plugins) > 1:
+            for plugin in plugins:
+                plugin.start()
+        sessions = {
+            plugin: Session(
+                plugin,
+                {i: problems[i] for i, p in enumerate(posts) if p.plugin is plugin},
+                deadline,
+            )
+            for plugin in plugins
+        }
+        self._sessions = [sessions[post.plugin] for post in posts]
+        self.busy = [0.0] * len(posts)
+        self.seats = [
+            Seat(
+                session.plugin.name,
+                session.connection.declaration.exact,
+                session.plugin.entry.certificates,
+                session.abilities,
+            )
+            for session in self._sessions
+        ]
+
+    @property
+    def calls(self) -> int:
+        return sum(session.calls for session in set(self._sessions))
+
+    def solve(self, tasks: Sequence[Task], seconds: float) -> list[Answers]:
+        atomics = [task.atomic for task in tasks]
+        # Beside a large batch a call is cheap, and one for each atomic shows what each takes.
+        large = any(len(task.queries) > _LARGE for task in tasks)
+        calls_each = len(tasks) if large else self._threads or CORES
+        return self._round(tasks, atomics, partial(self._timed_solve, seconds), calls_each)
+
+    def check(self, tasks: Sequence[tuple[int, Ragged]], seconds: float) -> list[Codes]:
+        return self._round(tasks, [a for a, _ in tasks], partial(self._check, seconds), 1)
+
+    def explain(self, atomic: int, solution: Ragged) -> Notes:
+        session = self._sessions[atomic]
+        if "explain" not in session.abilities:
+            return {}
+        return session.check([(atomic, solution)], 0.2, explain=True)[0][1]
+
+    def close(self) -> None:
+        for session in set(self._sessions):
+            session.close()
+
+    def _timed_solve(
+        self, seconds: float, session: Session, tasks: Sequence[Task]
+    ) -> list[Answers]:
+        started = time.perf_counter()
+        answers = self._solve(seconds, session, tasks)
+        for task in tasks:
+            self.busy[task.atomic] += (time.perf_counter() - started) / len(tasks)
+        return answers
+
+    def _solve(self, seconds: float, session: Session, tasks: Sequence[Task]) -> list[Answers]:
+        plans = [standins.for_solve(t, self._problems[t.atomic], session.abilities) for t in tasks]
+        answers = iter(session.solve([part for parts, _ in plans for part in parts], seconds))
+        return [join(list(islice(answers, len(parts)))) for parts, join in plans]
+
+    def _check(
+        self, seconds: float, session: Session, tasks: Sequence[tuple[int, Ragged]]
+    ) -> list[Codes]:
+        if "check" in session.abilities:
+            return [verdicts for verdicts, _ in session.check(tasks, seconds)]
+        arcs, trusted = self._problems[0].topology.arcs, session.plugin.entry.certificates
+        plans = [standins.check_as_solves(atomic, paths, arcs) for atomic, paths in tasks]
+        answers = iter(self._solve(seconds, session, [part for plan in plans for part in plan]))
+        return [
+            standins.verdicts_from(list(islice(answers, len(plan))), paths, trusted)
+            for plan, (_, paths) in zip(plans, tasks, strict=True)
+        ]
+
+    def _round(
+        self,
+        jobs: Sequence[_Job],
+        atomics: Sequence[int],
+        call: Callable[[Session, Sequence[_Job]], Sequence[_Reply]],
+        calls_each: int,
+    ) -> list[_Reply]:
+        """The reply to each job. No two jobs name the same atomic."""
+        by_session: dict[Session, list[int]] = {}
+        for index, atomic in enumerate(atomics):
+            by_session.setdefault(self._sessions[atomic], []).append(index)
+        calls = []
+        for session, indices in by_session.items():
+            parts = min(len(indices), calls_each) if len(indices) > 1 and session.has_network else 1
+            calls += [(session, indices[part::parts]) for part in range(parts)]
+        replies: dict[int, _Reply] = {}
+        lanes = min(len(calls), self._threads or len(calls))
+
+        def run(lane: int) -> None:
+            for session, indices in calls[lane::lanes]:
+                replies.update(zip(indices, call(session, [jobs[i] for i in indices]), strict=True))
+
+        others = [self._pool.submit(run, lane) for lane in range(1, lanes)]
+        if lanes:
+            run(0)
+        for other in others:
+            other.result()
+        return [replies[index] for index in range(len(jobs))]

@@ -1,0 +1,79 @@
+"""A plugin under supervision: started on demand, and started again after a failure."""
+
+import threading
+import time
+from concurrent.futures import Future, wait
+
+from acg_host.model.deadline import Deadline
+from acg_host.model.errors import PluginError
+from acg_host.model.problem import Declaration
+from acg_host.runtime.connection import Abandoned, Connection, Tap
+from acg_host.runtime.entry import Entry
+from acg_host.runtime.process import Nursery
+
+_PROBE = 0.5  # seconds in which a plugin that is not hung answers a health check
+_COOLING = 5  # seconds for which a plugin that never started is not tried again
+
+
+class Plugin:
+    def __init__(self, entry: Entry, nursery: Nursery, tap: Tap | None = None) -> None:
+        self.entry, self.name = entry, entry.name
+        self.declaration: Declaration | None = entry.declaration
+        self.calls = self.restarts = 0
+        self._nursery, self._tap = nursery, tap
+        self._lock = threading.Lock()
+        self._closing = threading.Event()
+        self._future: Future[Connection] | None = None
+        self._started = False
+        self._retry_at = 0.0
+
+    def start(self) -> Future[Connection]:
+        """Begins a launch or dial, unless there is a usable connection. Does not wait."""
+        with self._lock:
+            if self._closing.is_set():
+                raise PluginError(f'Plugin "{self.name}" was stopped with its host.', self.name)
+            future, old = self._future, None
+            if future and not future.done():
+                return future
+            if future and future.exception():
+                if time.monotonic() < self._retry_at:
+                    return future
+            elif future and not (old := future.result()).closed and not old.suspect:
+                return future
+            self._future = future = Future()
+            threading.Thread(target=self._connect, args=(future, old), daemon=True).start()
+            return future
+
+    def _connect(self, future: Future[Connection], old: Connection | None) -> None:
+        try:
+            if old and not old.closed and old.healthy(_PROBE):
+                old.suspect = False
+                return future.set_result(old)
+            if old:
+                old.close(0)
+            self.restarts += self._started
+            connection = Connection(self.entry, self._nursery, self._closing, self._tap)
+        except Exception as error:
+            self._retry_at = 0 if self._started else time.monotonic() + _COOLING
+            return future.set_exception(error)
+        self.declaration, self._started = connection.declaration, True
+        return future.set_result(connection)
+
+    def connection(self, deadline: Deadline) -> Connection:
+        """Raises Abandoned if the time runs out first. The launch then goes on for later use."""
+        future = self.start()
+        while not future.done():
+            if deadline.expired:
+                raise Abandoned
+            wait([future], min(0.05, deadline.left))
+        if isinstance(error := future.exception(), PluginError):
+            raise PluginError(str(error), self.name)  # a copy, since requests attach their results
+        return future.result()
+
+    def stop(self) -> None:
+        with self._lock:
+            self._closing.set()
+            future = self._future
+        # A launch that takes longer to give up is left to the nursery.
+        if future and wait([future], 0.5).done and not future.exception():
+            future.result().close()

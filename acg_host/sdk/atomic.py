@@ -1,0 +1,132 @@
+"""The class that a Python plugin extends."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from acg_host.model.arrays import Codes, Floats, Ragged
+from acg_host.model.batch import Answers, Proof, Queries, Term, Verdict
+from acg_host.model.problem import Declaration, Problem
+
+
+class Refusal(ValueError):
+    """A constraint that cannot be used as given. Unlike other errors, its text reaches the host."""
+
+
+class Budget:
+    """The time for a piece of work. It ends early when the host stops waiting."""
+
+    def __init__(self, seconds: float, cancelled: Codes | None = None) -> None:
+        self._end = time.perf_counter() + seconds
+        self._cancelled = np.zeros(1, np.uint8) if cancelled is None else cancelled
+
+    @property
+    def seconds(self) -> float:
+        """What is left."""
+        return 0.0 if self._cancelled[0] else max(0.0, self._end - time.perf_counter())
+
+    @property
+    def expired(self) -> bool:
+        return self.seconds <= 0
+
+    def _share(self, remaining: int) -> Budget:
+        """For the next of several jobs. Most are quick, so each may overdraw its even share."""
+        return Budget(self.seconds * min(1.0, 2 / remaining), self._cancelled)
+
+
+@dataclass(frozen=True)
+class Query:
+    """Asks for the cheapest accepted solution. Fields that need an ability are empty without it."""
+
+    costs: Floats  # by arc; with "banned", +inf bans an arc
+    prefix: Sequence[int]  # needs "prefix"
+    banned: Sequence[int]  # needs "banned"
+    cutoff: float  # the host has no use for a solution that costs this much; may be ignored
+    budget: Budget  # binding with "budget"
+
+
+@dataclass(frozen=True)
+class Answer:
+    """The best solution found, if any, and apart from that what is proven."""
+
+    arcs: Sequence[int] | None = None
+    optimal: bool = False
+    infeasible: bool = False
+    lower_bound: float | None = None
+
+
+class Atomic:
+    """One problem opened in the plugin. Calls to one atomic never overlap."""
+
+    declaration: ClassVar[Declaration]
+
+    def __init__(self, problem: Problem, settings: Mapping[str, Any]) -> None:
+        self.problem = problem
+        self.settings = settings
+
+    def solve(self, query: Query) -> Answer | Sequence[int] | None:
+        """Required. The arcs of the best solution, None if none was found, or an Answer.
+
+        Plain arcs or None prove optimality or infeasibility if the plugin is declared exact.
+        """
+        raise NotImplementedError(f"{type(self).__name__} must define solve(query)")
+
+    def check(self, arcs: Sequence[int]) -> bool | None:
+        """Optional. Whether a solution meets the constraints; None if that is not known."""
+        raise NotImplementedError
+
+    def explain(self, arcs: Sequence[int]) -> Mapping[str, Sequence[Term]]:
+        """Optional. Titled notes on an accepted solution, to show beside the answer."""
+        raise NotImplementedError
+
+    # The bundled plugins replace these two to hand whole batches to their kernels.
+
+    def _solve_batch(self, costs: Floats, queries: Queries, budget: Budget) -> Answers:
+        timed = "budget" in self.declaration.abilities
+        answers = [Answer()] * len(queries)
+        for row, cutoff in enumerate(queries.cutoffs.tolist()):
+            if budget._cancelled[0] or (timed and row and budget.expired):
+                break
+            share = budget._share(len(queries) - row)
+            prefix, banned = queries.prefixes[row].tolist(), queries.banned[row].tolist()
+            answer = self.solve(Query(costs, prefix, banned, cutoff, share))
+            if not isinstance(answer, Answer):
+                cut_short = share._cancelled[0] or (timed and share.expired)
+                answer = _spelled_out(answer, cutoff, self.declaration.exact and not cut_short)
+            answers[row] = answer
+        return Answers(
+            Ragged.of(() if answer.arcs is None else answer.arcs for answer in answers),
+            np.array([answer.arcs is not None for answer in answers], bool),
+            np.array([_proof(answer) for answer in answers], np.uint8),
+            np.array([answer.lower_bound or 0 for answer in answers], float),
+        )
+
+    def _check_batch(self, solutions: Ragged, budget: Budget) -> Codes:
+        verdicts = np.zeros(len(solutions), np.uint8)
+        for row, arcs in enumerate(solutions):
+            if row and budget.expired:
+                break
+            if (verdict := self.check(arcs.tolist())) is not None:
+                verdicts[row] = Verdict.ACCEPTED if verdict else Verdict.REJECTED
+        return verdicts
+
+
+def _spelled_out(arcs: Sequence[int] | None, cutoff: float, proven: bool) -> Answer:
+    if arcs is not None or not proven:
+        return Answer(arcs, optimal=proven)
+    # The plugin may have used the cutoff, and "none below it" is only a bound.
+    return Answer(infeasible=True) if cutoff == math.inf else Answer(lower_bound=cutoff)
+
+
+def _proof(answer: Answer) -> Proof:
+    if answer.infeasible or answer.lower_bound == math.inf:
+        return Proof.INFEASIBLE
+    if answer.optimal:
+        return Proof.OPTIMAL
+    return Proof.NOTHING if answer.lower_bound in (None, -math.inf) else Proof.LOWER_BOUND

@@ -1,0 +1,38 @@
+"""A plugin's process: listen where the host says, and exit when the host is gone."""
+
+import json
+import os
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from typing import NoReturn
+
+import grpc
+from grpc_health.v1 import health, health_pb2_grpc
+
+from acg_host.contract import atomic_pb2_grpc, wire
+from acg_host.sdk.atomic import Atomic
+from acg_host.sdk.service import Service
+
+
+def serve(plugin: type[Atomic]) -> NoReturn:
+    """Serves the plugin until standard input closes."""
+    address = os.environ.get(wire.ADDRESS_VARIABLE)
+    if not address:
+        sys.exit(
+            f"{plugin.declaration.name} is a plugin for acg-host, which launches it. Name its "
+            "command in the file given to --plugins, or to `acg plugins check` or `serve`."
+        )
+    settings = json.loads(os.environ.get(wire.SETTINGS_VARIABLE) or "{}")
+    options = [("grpc.max_receive_message_length", wire.MAX_MESSAGE), ("grpc.so_reuseport", 0)]
+    server = grpc.server(ThreadPoolExecutor(64), options=options)
+    atomic_pb2_grpc.add_AtomicServicer_to_server(Service(plugin, settings), server)
+    health_pb2_grpc.add_HealthServicer_to_server(health.HealthServicer(), server)
+    server.add_insecure_port(address)
+    server.start()
+    while os.read(0, 4096):
+        pass
+    try:
+        sys.stdout.flush()
+        sys.stderr.flush()
+    finally:
+        os._exit(0)  # a handler that is busy in foreign code would hold up an orderly exit

@@ -1,0 +1,7 @@
+"""Atomic Column Generation. The search sees atomics through one Protocol, never gRPC.
+
+strategies.py          how master and tree are combined: auto, paper, root
+master.py              ACG-M-RL, the linear master
+column_generation.py   the pricing round and the Lagrangian bound: ACG-Solve
+tree.py                Algorithm 1 (Tree.wave) and Algorithm 2 (Tree._update)
+"""

@@ -1,0 +1,161 @@
+"""How the master and the tree are combined."""
+
+from __future__ import annotations
+
+import importlib
+import sys
+import threading
+from collections.abc import Callable
+from functools import cache
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from acg_host.model.arrays import Ints, Ragged
+from acg_host.model.batch import Queries
+from acg_host.search.consensus import ACCEPTED, REJECTED
+from acg_host.search.context import ROOT, Context
+from acg_host.search.tree import Tree
+
+if TYPE_CHECKING:
+    from acg_host.search.column_generation import ColumnGeneration, Relaxation
+
+_SLICE = 0.25  # seconds between looks at the clock while one atomic does all the work
+_MASTER_AFTER, _IMPORT_AFTER = 0.3, 3.0  # seconds of tree alone; importing CVXPY takes over one
+
+
+def search(context: Context) -> None:
+    """Leaves the answer in the context's state."""
+    space, state = context.space, context.state
+    if not context.count:
+        shortest = space.cheapest(Queries.after(ROOT))
+        if shortest.found[0]:
+            state.improve(float(shortest.costs[0]), shortest.paths.items)
+        return state.prove(shortest.bounds[0])
+    if (inherited := state.incumbent[1]) is not None:  # from atomics that were since replaced
+        verdicts = context.consensus.verdicts(Ragged.of([inherited]), np.array([-1]), _SLICE)
+        if (verdicts != ACCEPTED).any() and not (state.finished and REJECTED not in verdicts):
+            state.incumbent = (np.inf, None)
+    {"auto": _auto, "paper": _paper, "root": _root}[context.options.strategy](context)
+    return context.referee.audit()
+
+
+def _paper(context: Context) -> None:
+    """Algorithm 1: the master at the root, and at each node with few enough arcs left."""
+    options, space = context.options, context.space
+    context.ask_root(context.unsettled, options.t_atomic)
+    if context.state.finished or not (generation := _master(context)):
+        return
+    generation.run(generation.at(Queries.after(ROOT)), options.t_acg)
+
+    def relax(prefix: Ints) -> float:
+        if space.share_left(prefix) > options.gamma:
+            return -np.inf
+        return generation.run(generation.at(Queries.after(Ragged.of([prefix]))), options.t_acg)
+
+    tree = Tree(context, relax)
+    while _advance(context, tree, lambda queries: queries * options.t_atomic):
+        pass
+
+
+def _root(context: Context) -> None:
+    """ACG-R: column generation alone, which may leave a gap."""
+    state = context.state
+    context.ask_root(context.unsettled, _SLICE)
+    state.prove(context.space.cheapest(Queries.after(ROOT)).bounds[0])
+    if not state.finished and (generation := _master(context)):
+        generation.run(generation.at(Queries.after(ROOT)), state.deadline.left)
+
+
+def _auto(context: Context) -> None:
+    """The tree, with time for the master and for stubborn root problems as the search drags on."""
+    state, deadline = context.state, context.state.deadline
+    if context.referee.exact == [True]:
+        _leave_to_one(context)
+    else:
+        context.ask_root(context.unsettled, 0.05)
+    if state.finished:
+        return
+    started = deadline.elapsed
+    tree, turns, revisit = Tree(context), _MasterTurns(context), 0.1
+    while _advance(context, tree, lambda _: 0.1 + (deadline.elapsed - started) / 10):
+        elapsed = deadline.elapsed - started
+        if context.unsettled and elapsed > revisit:
+            context.ask_root(context.unsettled, elapsed / 3)
+            revisit = 2 * (deadline.elapsed - started)
+        turns.take(elapsed)
+
+
+def _leave_to_one(context: Context) -> None:
+    """An exact atomic that holds every constraint needs no help, only time."""
+    deadline, seconds = context.state.deadline, _SLICE
+    while context.unsettled and not context.state.finished:
+        before = deadline.elapsed
+        context.ask_root([0], seconds)
+        if deadline.elapsed - before < seconds / 4:  # it gave up with time in hand
+            return
+        if "resume" not in context.referee.atomics.seats[0].abilities:
+            seconds *= 4
+
+
+def _advance(context: Context, tree: Tree, budget: Callable[[int], float]) -> bool:
+    """One wave. False once there is nothing left to do."""
+    consensus = context.consensus
+    if context.state.finished:
+        return False
+    if not tree.exhausted:
+        tree.wave(budget)
+    if tree.exhausted or (consensus.undecided and not consensus.stuck):
+        consensus.retry()
+        tree.report_bound()
+    return not (context.state.finished or (tree.exhausted and consensus.stuck))
+
+
+class _MasterTurns:
+    """Gives the master a share of the time that follows what it gains over the tree."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._due, self._share = _MASTER_AFTER, 0.3
+        self._running: tuple[ColumnGeneration, Relaxation] | None = None
+
+    def take(self, elapsed: float) -> None:
+        context, state = self._context, self._context.state
+        if elapsed < self._due or state.finished:
+            return
+        if self._running is None:
+            if _GENERATION not in sys.modules and elapsed < _IMPORT_AFTER:
+                return
+            if not (generation := _master(context)):
+                return
+            self._running = generation, generation.at(Queries.after(ROOT))
+        generation, root = self._running
+        before, started = (state.bound, state.cost), state.deadline.elapsed
+        generation.run(root, max(0.1, elapsed / 5 * self._share))
+        spent = state.deadline.elapsed - started
+        gained = (state.bound, state.cost) != before
+        self._share = min(0.6, 2 * self._share) if gained else max(0.03, self._share / 2)
+        self._due = np.inf if root.converged else elapsed + spent / self._share
+
+
+_GENERATION = "acg_host.search.column_generation"
+
+
+@cache
+def preload_master() -> threading.Thread:
+    """Imports CVXPY on the side, since that takes longer than a time limit may be overrun."""
+    thread = threading.Thread(target=importlib.import_module, args=(_GENERATION,), daemon=True)
+    thread.start()
+    return thread
+
+
+def _master(context: Context) -> ColumnGeneration | None:
+    """None if the time runs out before CVXPY is loaded."""
+    loader = preload_master()
+    while loader.is_alive():
+        if context.state.deadline.expired:
+            return None
+        loader.join(0.05)
+    from acg_host.search.column_generation import ColumnGeneration
+
+    return ColumnGeneration(context)

@@ -1,0 +1,17 @@
+"""LARAC for one upper bound and GEN-LARAC for several: a heuristic with a Lagrangian bound."""
+
+from acg_host.model.arrays import Floats
+from acg_host.sdk import serve
+from acg_plugins import _kernels, manifest
+from acg_plugins.compiled import Additive
+
+
+class Larac(Additive):
+    declaration = manifest.LARAC
+
+    def _search(self, costs: Floats) -> _kernels.Larac:
+        return _kernels.Larac(self._rules, costs)
+
+
+if __name__ == "__main__":
+    serve(Larac)

@@ -1,0 +1,17 @@
+"""What the bundled plugins take, so that the host launches only those that a request needs."""
+
+from acg_host.model.problem import Ability, Declaration, Kind
+
+_QUERIES: tuple[Ability, ...] = ("prefix", "banned", "budget")
+
+MULTIPULSE = Declaration(
+    "multipulse", [Kind("bound"), Kind("include")], exact=True, abilities=(*_QUERIES, "resume")
+)
+LARAC = Declaration("larac", [Kind("bound", upper_only=True)], abilities=_QUERIES)
+NODE_INCLUSION = Declaration("node-inclusion", [Kind("include")], exact=True, abilities=_QUERIES)
+
+BUNDLED = {
+    "acg_plugins.multipulse": MULTIPULSE,
+    "acg_plugins.larac": LARAC,
+    "acg_plugins.node_inclusion": NODE_INCLUSION,
+}

@@ -1,0 +1,22 @@
+from pathlib import Path
+
+import pytest
+
+import acg_host as acg
+from tests.support import ROOT
+
+
+@pytest.fixture(scope="session")
+def data() -> Path:
+    """The public data sets, which are not part of the project."""
+    folder = ROOT.parent / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("the public data sets are not in ../shared/data")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def host():
+    """One host with the bundled plugins, warm for all tests."""
+    with acg.Host() as host:
+        yield host
