@@ -8,11 +8,15 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from acg_host.formats.headings import LINK_NAME, NOT_METRICS, SRLGS, USUAL_METRICS, snake, squash
+from acg_host.formats.numbering import numbered
 from acg_host.formats.values import complaint, first_unusable, numbers
-from acg_host.model.arrays import Floats
+from acg_host.model.arrays import Floats, Index
 
 Where: TypeAlias = Callable[[int], str]
 """The file and line of the item at a position."""
+
+_SEPARATORS = str.maketrans(dict.fromkeys(",;|[]{}'\"", " "))
+_NEXT = "\x1b"  # ends the groups of one link; no file's text contains it
 
 
 def metric_name(heading: object) -> str:
@@ -34,18 +38,15 @@ class Attributes:
         self._marks = marks
         self._pieces: dict[str, list[Floats]] = defaultdict(list)
         self._faults: dict[str, str] = {}
+        self._groups: dict[str, list[str]] = defaultdict(list)
         self.link_names: list[str] = []
-        self.srlgs: dict[str, list[int]] = defaultdict(list)
 
     def extend(self, name: str, cells: Sequence[Any], where: Where, start: int = 0) -> None:
         """Takes the values of one attribute, for the links from `start` on."""
         if name == self._naming:
             self.link_names += ["" if cell is None else str(cell).strip() for cell in cells]
         elif squash(name) in SRLGS:
-            for link, cell in enumerate(cells, start):
-                if not isinstance(cell, str) or cell:
-                    for group in _groups(cell):
-                        self.srlgs[group].append(link)
+            self._groups[name].append(_group_words(cells))
         elif is_metric(name):
             values = numbers(cells, self._marks)
             self._pieces[name].append(values)
@@ -67,12 +68,26 @@ class Attributes:
         }
         return metrics, {name: self._faults[name] for name in metrics if name in self._faults}
 
+    def srlgs(self) -> dict[str, Index]:
+        """The links in each shared risk group."""
+        found: dict[str, list[Index]] = defaultdict(list)
+        for pieces in self._groups.values():
+            names, uses = numbered("\0".join([_NEXT, *pieces]))
+            links = np.cumsum(uses == 0) - 1
+            members = np.split(links[np.argsort(uses)], np.cumsum(np.bincount(uses))[:-1])
+            for name, held in zip(names[1:], members[1:], strict=True):
+                found[re.sub(r"^(\d+)\.0$", r"\1", name)].append(held)
+        return {name: np.sort(np.concatenate(parts)) for name, parts in found.items()}
+
+
+def _group_words(cells: Sequence[Any]) -> str:
+    """The groups of each link and then _NEXT, joined by NUL."""
+    if set(map(type, cells)) == {str}:
+        return "\0".join(f" {_NEXT} ".join([*cells, ""]).translate(_SEPARATORS).split())
+    return "\0".join(word for cell in cells for word in (*_groups(cell), _NEXT)) or _NEXT
+
 
 def _groups(cell: object) -> list[str]:
-    if isinstance(cell, str):
-        return [
-            re.sub(r"^(\d+)\.0$", r"\1", word) for word in re.findall(r"[^\s,;|\[\]{}'\"]+", cell)
-        ]
     if isinstance(cell, list | tuple | set | frozenset | range | np.ndarray):
         return [str(group) for group in cell]
-    return [] if cell is None or cell != cell else _groups(str(cell))
+    return [] if cell is None or cell != cell else str(cell).translate(_SEPARATORS).split()

@@ -119,7 +119,7 @@ def _network(
         name=name,
         aliases=aliases,
         link_names=attributes.link_names,
-        srlgs=attributes.srlgs,
+        srlgs=attributes.srlgs(),
         coordinates=coordinates,
         derived=derived,
         faults=faults,

@@ -2,16 +2,16 @@
 
 import re
 import unicodedata
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from itertools import chain, count, islice
+from itertools import chain, islice
 
 import numpy as np
 
 from acg_host.formats.attributes import Attributes, Where, is_metric, metric_name
 from acg_host.formats.derived import derive_bandwidth
 from acg_host.formats.headings import end_columns, repeated
-from acg_host.formats.tables import SAMPLE, Chunk, Header, chunks, fitted, is_filler, split_lines
+from acg_host.formats.numbering import numbered
+from acg_host.formats.tables import Chunk, Header, chunks, fitted, is_filler, split_lines
 from acg_host.formats.text import quoted
 from acg_host.formats.values import decimal_marks
 from acg_host.model.arrays import Ints
@@ -33,8 +33,7 @@ def links_from(
     """If `strict`, a value that is not a usable number is an error at once."""
     ends = end_columns(header.cells, f"{name} line {header.line}")
     columns = _columns(header, ends, name)
-    positions: dict[str, int] = defaultdict(count().__next__)
-    pieces: list[Ints] = []
+    pieces: list[str] = []
     line_pieces: list[Sequence[int]] = []
     attributes, links = None, 0
 
@@ -46,11 +45,12 @@ def links_from(
         if not lines:
             continue
         if attributes is None:
-            sample = (cells[i][:SAMPLE] for metric, i in columns.items() if is_metric(metric))
+            sample = (cells[i] for metric, i in columns.items() if is_metric(metric))
             attributes = Attributes(columns, decimal_marks(set(chain(*sample)), header.separator))
         line_pieces.append(lines)
-        names = chain.from_iterable(zip(cells[ends[0]], cells[ends[1]], strict=True))
-        pieces.append(np.fromiter(map(positions.__getitem__, names), np.int32, 2 * len(lines)))
+        names = [""] * (2 * len(lines))
+        names[::2], names[1::2] = cells[ends[0]], cells[ends[1]]
+        pieces.append("\0".join(names))
         for metric, column in columns.items():
             attributes.extend(metric, cells[column], where, links)
         links += len(lines)
@@ -59,7 +59,7 @@ def links_from(
     metrics, faults = attributes.metrics(every=strict)
     if strict and faults:
         raise InputError(next(iter(faults.values())))
-    nodes, pairs, aliases = _nodes(list(positions), np.concatenate(pieces), where)
+    nodes, pairs, aliases = _nodes(*numbered("\0".join(pieces)), where)
     derived = derive_bandwidth(metrics, faults)
     return Network(
         nodes,
@@ -70,7 +70,7 @@ def links_from(
         name=name,
         aliases=aliases,
         link_names=attributes.link_names,
-        srlgs=attributes.srlgs,
+        srlgs=attributes.srlgs(),
         derived=derived,
         faults=faults,
     )
@@ -133,7 +133,7 @@ def _nodes(
     if "" in names:
         place, side = first_use(names.index(""))
         raise InputError(f"{place}: the {side} is missing. Fill it in, or remove the row.")
-    if not "".join(names).isdecimal() and (twins := _twins(names)):
+    if twins := _twins(names):
         (first, _), (second, _) = map(first_use, twins)
         raise InputError(
             f"{second}: the node {quoted(names[twins[1]])} differs from {quoted(names[twins[0]])} "
@@ -144,12 +144,16 @@ def _nodes(
 
 
 def _twins(names: list[str]) -> tuple[int, int] | None:
-    seen: dict[str, int] = {}
-    for node, name in enumerate(names):
-        # Single letters are left alone, as in the a and A of a textbook's graph.
-        key = unicodedata.normalize("NFKC", name).casefold().rstrip(".") if name[1:] else name
-        if seen.setdefault(key, node) != node:
-            return seen[key], node
+    plain = unicodedata.normalize("NFKC", joined := "\0".join(names) + "\0").replace(".\0", "\0")
+    if plain == joined and joined in (joined.casefold(), joined.upper()):
+        return None
+    keys = plain.casefold()[:-1].split("\0")
+    if len(set(keys)) < len(keys):
+        seen: dict[str, int] = {}
+        for node, key in enumerate(keys):
+            # Single letters are left alone, as in the a and A of a textbook's graph.
+            if len(key) > 1 and seen.setdefault(key, node) != node:
+                return seen[key], node
     return None
 
 

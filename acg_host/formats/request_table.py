@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from acg_host.formats.constraints import flag_from
 from acg_host.formats.headings import USUAL_METRICS, end_columns, repeated, snake, squash
-from acg_host.formats.tables import SAMPLE, Header, Row, chunks, find_header, fitted, is_filler
+from acg_host.formats.tables import CHUNK, Header, Row, chunks, find_header, fitted, is_filler
 from acg_host.formats.text import clean, quoted, read_lines
 from acg_host.formats.values import complaint, decimal_marks, number
 from acg_host.model.constraints import Bandwidth, Bound, Constraint, Exclude, Include, Loss
@@ -56,7 +56,7 @@ def read_requests(
             "max_METRIC, bandwidth, via or avoid."
         )
     rows = _rows(lines, header, name)
-    sample = list(islice(rows, SAMPLE))
+    sample = list(islice(rows, CHUNK))
     if not sample:
         raise InputError(f"{name} line {header.line}: no request follows the header. Add one.")
     limits = [column for role, column in roles.items() if " " in role]

@@ -1,8 +1,9 @@
 """Finds the header and the separator of a delimited table, and walks its rows."""
 
 import csv
+import io
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import accumulate, islice
+from itertools import accumulate, chain, islice
 from typing import NamedTuple, TypeAlias
 
 from acg_host.formats.headings import has_ends
@@ -10,7 +11,7 @@ from acg_host.formats.text import quoted
 from acg_host.model.errors import InputError
 
 HEADER_WITHIN = 100  # lines
-SAMPLE = 1000  # rows that decide the decimal mark
+CHUNK = 300  # rows: so few stay in the cache, and are gone before the garbage collector looks
 
 Row: TypeAlias = list[str]
 
@@ -42,24 +43,25 @@ def find_header(lines: Iterable[str]) -> Header | None:
 
 def split_lines(text: str) -> Iterator[str]:
     """The lines with their ends, without holding a second copy of a large text."""
-    start = 0
-    while start < len(text):
-        end = text.find("\n", start + 65_536) + 1 or len(text)
-        *whole, rest = text[start:end].split("\n")
-        yield from [line + "\n" for line in whole]
-        if rest:
-            yield rest
-        start = end
+
+    def blocks() -> Iterator[io.StringIO]:
+        start = 0
+        while start < len(text):
+            end = text.find("\n", start + 16_384) + 1 or len(text)
+            yield io.StringIO(text[start:end])
+            start = end
+
+    return chain.from_iterable(blocks())
 
 
-def chunks(lines: Iterable[str], header: Header, name: str, size: int = SAMPLE) -> Iterator[Chunk]:
+def chunks(lines: Iterable[str], header: Header, name: str) -> Iterator[Chunk]:
     """The rows in `lines`, which follow the header."""
     reader = csv.reader(lines, delimiter=header.separator, skipinitialspace=True, strict=True)
     while True:
         first = header.line + reader.line_num + 1
         rows: list[Row] = []
         try:
-            rows.extend(islice(reader, size))
+            rows.extend(islice(reader, CHUNK))
         except csv.Error as error:
             raise InputError(
                 f"{name} line {_starts(rows, first)[-1]}: the row cannot be split into cells "

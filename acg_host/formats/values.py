@@ -19,6 +19,7 @@ from acg_host.model.numbers import LARGEST
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _PLAIN = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?")
 _GROUPED = re.compile(r"([1-9]\d{0,2}([., '\u202f\u2019])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
+_MAY_BE_NUMBER = re.compile(r"\0\s*[\d.,+-][\da-fA-FxX.,+'\s\u2019-]*+\0")
 _MASK = re.compile(r"0[xX][\da-fA-F]{1,16}|0[bB][01]{1,64}")
 
 
@@ -50,9 +51,11 @@ def numbers(values: Sequence[Any], marks: str = ".") -> Floats:
                 return _floats(joined.replace(",", ".").split("\0"))
         elif kinds <= {str, int, float}:
             return _floats(values)
+    if kinds == {str} and not _MAY_BE_NUMBER.search("\0" + "\0".join(values) + "\0"):
+        return np.full(len(values), np.nan)
     if kinds == {str}:
-        values = list(map({text: number(text, marks) for text in set(values)}.get, values))
-        return _floats(values)
+        known = {text: number(text, marks) for text in set(values)}
+        return _floats([known[text] for text in values])
     return _floats([number(value, marks) for value in values])
 
 
@@ -75,8 +78,9 @@ def decimal_marks(cells: Iterable[str], separator: str) -> str:
 
 
 def first_unusable(values: Floats) -> int | None:
-    usable = (values >= 0) & (values <= LARGEST)
-    return None if usable.all() else int(usable.argmin())
+    if not len(values) or 0 <= values.min() <= values.max() <= LARGEST:
+        return None
+    return int(((values >= 0) & (values <= LARGEST)).argmin())
 
 
 def complaint(
