@@ -3,6 +3,7 @@
 import grpc
 
 from acg_host.runtime.entry import Tls
+from acg_host.runtime.transport import is_unix, read_tls, vet_address
 
 MAX_REPLY = 64 << 20
 
@@ -14,13 +15,33 @@ _OPTIONS = (
     ("grpc.initial_reconnect_backoff_ms", 100),
     ("grpc.max_reconnect_backoff_ms", 1000),
 )
+# tonic rejects the authority that grpcio derives from a socket's path.
+_UNIX_AUTHORITY = ("grpc.default_authority", "localhost")
 
 
 def open_channel(address: str, tls: Tls | None = None, insecure: bool = False) -> grpc.Channel:
-    # tonic rejects the authority that grpcio derives from a socket's path.
-    return grpc.insecure_channel(address, (*_OPTIONS, ("grpc.default_authority", "localhost")))
+    """Raises InputError for a bad address, bad TLS files, or plaintext beyond loopback."""
+    vet_address(address, tls, insecure)
+    options: list[tuple[str, int | str]] = [*_OPTIONS]
+    if tls and tls.server_name:
+        options.append(("grpc.ssl_target_name_override", tls.server_name))
+    elif is_unix(address):
+        options.append(_UNIX_AUTHORITY)
+    if tls is None:
+        return grpc.insecure_channel(address, options)
+    return grpc.secure_channel(address, grpc.ssl_channel_credentials(*read_tls(tls)), options)
 
 
 def explain_failure(address: str, tls: Tls | None, error: grpc.RpcError) -> str:
-    """Why a dial failed, and what to do."""
-    return f"{error.details()}. Check that it listens at {address}."
+    """Why a dial failed, and what to do. May take a second or two, to try a handshake."""
+    code, details = error.code(), (error.details() or "")[:500].rstrip(".")
+    if code in (grpc.StatusCode.PERMISSION_DENIED, grpc.StatusCode.UNAUTHENTICATED):
+        return f"{details}."
+    if code == grpc.StatusCode.DEADLINE_EXCEEDED:
+        return f"nothing answered in time at {address}. Check that its server is running."
+    if code == grpc.StatusCode.UNAVAILABLE and (tls or not is_unix(address)):
+        from acg_host.runtime.handshake import diagnose
+
+        if diagnosis := diagnose(address, tls):
+            return diagnosis
+    return f"{details}. Check that it listens at {address}."
