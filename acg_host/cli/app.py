@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from acg_host.cli import inspect, plugins, solve
+from acg_host.cli import generate, inspect, plugins, solve
 from acg_host.cli.terminal import complain
 from acg_host.model.errors import InputError, PluginError
 
@@ -18,6 +18,7 @@ app = typer.Typer(
 )
 app.command()(solve.solve)
 app.command()(inspect.inspect)
+app.command()(generate.generate)
 app.add_typer(plugins.app, name="plugins")
 
 
