@@ -9,9 +9,13 @@ MULTIPULSE = Declaration(
 )
 LARAC = Declaration("larac", [Kind("bound", upper_only=True)], abilities=_QUERIES)
 NODE_INCLUSION = Declaration("node-inclusion", [Kind("include")], exact=True, abilities=_QUERIES)
+SEGMENT_ROUTING = Declaration(
+    "segment-routing", [Kind("sr_labels", max_count=1)], exact=True, abilities=_QUERIES
+)
 
 BUNDLED = {
     "acg_plugins.multipulse": MULTIPULSE,
     "acg_plugins.larac": LARAC,
     "acg_plugins.node_inclusion": NODE_INCLUSION,
+    "acg_plugins.segment_routing": SEGMENT_ROUTING,
 }
