@@ -79,5 +79,7 @@ def _conflict(conflict: Conflict) -> str:
             if remedy.constraint == constraint
         ]
         advice = f"   would work with {' or '.join(ways)}" if ways else ""
+        if any(r.constraint == constraint and not r.suffices for r in conflict.remedies):
+            advice += ", for this conflict alone"
         lines.append(f"    {cell(constraint)}{advice}")
     return "\n".join(lines)

@@ -1,19 +1,23 @@
 """Why not, and at what price: found by solving variants of a request."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from typing import Any, Literal
 
 from acg_host.model.constraints import Bandwidth, Bound, Constraint, Loss, SrLabels
 from acg_host.model.deadline import Deadline
 from acg_host.model.errors import InputError, Interrupted, PluginError
-from acg_host.model.numbers import plain
+from acg_host.model.numbers import LARGEST, plain, show, widen
 from acg_host.model.request import Request
 from acg_host.model.result import Conflict, Remedy, Result
 
 Side = Literal["min", "max"]
-_STEPS = 64  # solves in the search for one limit
+Limited = Bound | Loss | Bandwidth | SrLabels
+_SIDES: tuple[Side, Side] = ("min", "max")
+_STEPS = 80  # solves in the search for one limit
+_GRAIN = 1e-10  # relative: the smallest step that the tolerance does not swallow
 
 
 class Explainer:
@@ -29,11 +33,14 @@ class Explainer:
         try:
             if result.cost is not None:
                 bare = self._answer(replace(self._request, constraints=()), 1)
-                return replace(result, unconstrained_cost=bare.cost)
+                if bare.status == "optimal":
+                    return replace(result, unconstrained_cost=bare.cost)
             if result.status == "infeasible":
                 return replace(result, conflict=self._conflict())
         except KeyboardInterrupt:
             raise Interrupted(result) from None
+        except (InputError, PluginError):
+            pass
         return result
 
     def _solve(self, constraints: Sequence[Constraint], minimize: str | None = None) -> Result:
@@ -49,76 +56,94 @@ class Explainer:
 
     def _conflict(self) -> Conflict:
         """The deletion filter: a constraint goes if the others are proven to conflict alone."""
-        kept, minimal = list(self._request.constraints), True
-        for position in reversed(range(len(kept))):
-            result = self._solve(rest := kept[:position] + kept[position + 1 :])
+        everything = self._request.constraints
+        kept, minimal = list(range(len(everything))), True
+
+        def without(position: int, among: Iterable[int]) -> list[Constraint]:
+            return [everything[other] for other in among if other != position]
+
+        for position in kept[::-1]:
+            result = self._solve(without(position, kept))
             if result.status == "infeasible":
-                kept = rest
+                kept.remove(position)
             elif result.cost is None:
                 minimal = False
-        remedies = [
-            remedy
-            for position, constraint in enumerate(kept)
-            for remedy in self._remedies(constraint, kept[:position] + kept[position + 1 :])
-        ]
-        return Conflict([str(constraint) for constraint in kept], minimal, remedies)
-
-    def _remedies(self, constraint: Constraint, others: Sequence[Constraint]) -> list[Remedy]:
         remedies = []
-        sides: tuple[Side, Side] = ("min", "max")
-        for side in sides:
-            if isinstance(constraint, Bound | Loss | Bandwidth | SrLabels):
-                limit = getattr(constraint, side, None)
-                if limit is not None and limit < math.inf and (limit or side == "max"):
-                    value, nearest = self._nearest(constraint, side, others)
-                    if value is not None:
-                        remedies.append(Remedy(str(constraint), side, plain(value) or 0, nearest))
+        for position in kept:
+            constraint = everything[position]
+            found = self._remedies(constraint, without(position, range(len(everything))), True)
+            if not found and len(kept) < len(everything):  # there may be a second conflict
+                found = self._remedies(constraint, without(position, kept), False)
+            remedies += found
+        return Conflict([str(everything[position]) for position in kept], minimal, remedies)
+
+    def _remedies(
+        self, constraint: Constraint, others: Sequence[Constraint], suffices: bool
+    ) -> list[Remedy]:
+        if not isinstance(constraint, Limited):
+            return []
+        remedies = []
+        for side in _SIDES:
+            limit = getattr(constraint, side, None)
+            if limit is not None and limit < math.inf and (limit or side == "max"):
+                value, nearest = self._nearest(constraint, side, others)
+                if value is not None:
+                    value = _as_shown(value, side)
+                    remedies.append(Remedy(str(constraint), side, value, nearest, suffices))
         return remedies
 
     def _nearest(
-        self,
-        constraint: Bound | Loss | Bandwidth | SrLabels,
-        side: Side,
-        others: Sequence[Constraint],
+        self, constraint: Limited, side: Side, others: Sequence[Constraint]
     ) -> tuple[float | None, bool]:
         """The limit nearest to the present one at which the constraints can be met, by bisection.
 
         Each solution shows a value that works, and a solve just inside it proves it the nearest.
         """
         network, fails = self._request.network, getattr(constraint, side)
-        loosest = 0 if side == "min" else 1 if isinstance(constraint, Loss) else 1e15
-        whole = isinstance(constraint, SrLabels)
-        if whole:
+        loosest = 0 if side == "min" else 1 if isinstance(constraint, Loss) else LARGEST
+        if whole := isinstance(constraint, SrLabels):
             loosest = len(network.nodes)
         known = isinstance(constraint, Bound) and network.metric_name(constraint.metric)
-        direct = known if side == "max" and known else None  # then one solve finds the least
+        # Then one solve finds the least. A pinned plugin may hold other values under that name.
+        direct = known if side == "max" and known and not constraint.plugin else None
 
-        def reach(limit: float) -> tuple[float | None, bool]:
-            """What a solution within `limit` uses, and whether the outcome is proven."""
+        def attempt(limit: float) -> Result:
             change: dict[str, Any] = {side: limit}
-            moved = replace(constraint, **change)
-            result = self._solve([*others, moved], direct)
-            if result.cost is None:
-                return None, result.status == "infeasible"
-            use = result.constraints[-1].use
-            return limit if use is None else use, not direct or result.status == "optimal"
+            return self._solve([*others, replace(constraint, **change)], direct)
 
-        works, proven = reach(loosest)
-        if works is None or direct:
-            return works, proven
+        def use(result: Result) -> float | None:
+            return None if constraint.plugin else result.constraints[-1].use
+
+        if (result := attempt(loosest)).cost is None:
+            return None, False
+        if direct:
+            return result.cost, result.status == "optimal"
+        works = loosest if (reached := use(result)) is None else reached
         for step in range(_STEPS):
-            inside = works + math.copysign(1 if whole else 1e-9 * works, fails - works)
-            if (inside - fails) * (works - fails) <= 0:
+            grain = 1 if whole else _GRAIN * (works or fails)
+            if abs(works - fails) <= grain:
                 return works, True
-            middle = (works + fails) // 2 if whole else (works + fails) / 2
-            limit = middle if step % 2 else inside
-            use, proven = reach(limit)
-            if use is not None:
-                works = use
-            elif not proven:
+            if reached is not None and step % 2 == 0:
+                limit = works + math.copysign(grain, fails - works)
+            else:  # what works may be many powers of ten away
+                limit = min((works + fails) / 2, 4 * fails + 1)
+                limit = int(limit) if whole else limit
+            result = attempt(limit)
+            if result.cost is not None:
+                works = limit if (reached := use(result)) is None else reached
+            elif result.status != "infeasible":
                 break
-            elif limit == inside:
+            elif abs(works - limit) < 1.5 * grain:
                 return works, True
             else:
                 fails = limit
         return works, False
+
+
+def _as_shown(value: float, side: Side) -> float:
+    """Rounded outwards to the digits that are printed, so that it works when it is typed back."""
+    lower, upper = widen(*[float(show(value))] * 2)
+    if lower <= value <= upper:
+        return plain(float(show(value))) or 0
+    digits = Context(10, ROUND_CEILING if side == "max" else ROUND_FLOOR)
+    return plain(float(digits.create_decimal(value))) or 0

@@ -8,7 +8,7 @@ from acg_host.contract.wire import Notes
 from acg_host.host.plan import Plan
 from acg_host.model.arrays import Ints
 from acg_host.model.batch import Queries, Term
-from acg_host.model.constraints import Constraint
+from acg_host.model.constraints import Constraint, SrLabels
 from acg_host.model.network import Network
 from acg_host.model.numbers import plain
 from acg_host.model.result import AtomicReport, ConstraintReport, Result, Status
@@ -46,7 +46,7 @@ def report(plan: Plan, state: State, posts: Sequence[Post], notes: Mapping[int, 
             )
             for atomic, post in enumerate(posts)
         ],
-        constraints=[_usage(network, c, posts, arcs) for c in plan.request.constraints],
+        constraints=[_usage(network, c, posts, arcs, notes) for c in plan.request.constraints],
         directed=network.directed,
         stats=state.stats,
         history=state.history,
@@ -63,10 +63,19 @@ def _totals(network: Network, arcs: Ints) -> dict[str, float | None]:
 
 
 def _usage(
-    network: Network, constraint: Constraint, posts: Sequence[Post], arcs: Ints | None
+    network: Network,
+    constraint: Constraint,
+    posts: Sequence[Post],
+    arcs: Ints | None,
+    notes: Mapping[int, Notes],
 ) -> ConstraintReport:
     holders = [p for p in posts if any(duty.constraint is constraint for duty in p.duties)]
     use = None if arcs is None else constraint._use(network, arcs)
+    if isinstance(constraint, SrLabels):  # only its plugin can count them
+        stacks = (
+            notes.get(posts.index(p), {}).get("labels") for p in holders if len(p.duties) == 1
+        )
+        use = next((len(stack) for stack in stacks if stack is not None), None)
     slack = None
     if use is not None:
         limits = (getattr(constraint, side, None) for side in ("min", "max"))

@@ -43,10 +43,14 @@ def _listed(values: object, what: str) -> tuple[Any, ...]:
     return tuple(values)
 
 
-def _metric_rule(kind: str, network: Network, metric: str, **fields: Any) -> Rule:
-    """A metric that the network lacks may be one that a plugin holds."""
+def _named(metric: object, kind: str) -> None:
     if not isinstance(metric, str) or not metric:
         raise InputError(f"The metric of a {kind} constraint is {metric!r}. Give its name.")
+
+
+def _metric_rule(kind: str, network: Network, metric: str, **fields: Any) -> Rule:
+    """A metric that the network lacks may be one that a plugin holds."""
+    _named(metric, kind)
     known = network.metric_name(metric)
     return Rule(kind, network.metric(known) if known else None, known or metric, **fields)
 
@@ -101,6 +105,7 @@ class Loss(Constraint):
     max: float = field(kw_only=True)
 
     def __post_init__(self) -> None:
+        _named(self.metric, "loss")
         checked(self.max, f"The max of {self.metric} (a share, not a percentage)", 1)
 
     def __str__(self) -> str:
@@ -187,6 +192,7 @@ class Bandwidth(Constraint):
     metric: str | None = None
 
     def __post_init__(self) -> None:
+        _named(self.metric or "bandwidth", "bandwidth")
         checked(self.min, "The min of bandwidth")
 
     def __str__(self) -> str:
@@ -213,6 +219,7 @@ class Affinity(Constraint):
     metric: str = "affinity"
 
     def __post_init__(self) -> None:
+        _named(self.metric, "link affinity")
         for name, mask in self._masks().items():
             object.__setattr__(self, name, _whole(mask, f"The mask {name}", 2**32 - 1))
 
@@ -243,10 +250,11 @@ class SrLabels(Constraint):
     max: int = field(kw_only=True)
 
     def __post_init__(self) -> None:
+        _named(self.metric, "segment routing")
         _whole(self.max, "The max of sr_labels")
 
     def __str__(self) -> str:
-        return f"at most {show(self.max)} labels over {self.metric}"
+        return f"at most {show(self.max)} label{'s' * (self.max != 1)} over {self.metric}"
 
     def _rule(self, network: Network) -> Rule:
         return Rule("sr_labels", network.metric(self.metric), max=self.max)

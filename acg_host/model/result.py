@@ -45,12 +45,13 @@ class ConstraintReport:
 
 @dataclass(frozen=True)
 class Remedy:
-    """With this limit moved to `value`, the rest of a conflict can be met."""
+    """With this limit moved to `value`, the other constraints can be met."""
 
     constraint: str
     limit: Literal["min", "max"]
     value: float
     nearest: bool  # no value nearer to the present one would do
+    suffices: bool = True  # for the whole request; otherwise only for this conflict
 
 
 @dataclass(frozen=True)
