@@ -10,8 +10,9 @@ from acg_host.cli import answers
 from acg_host.cli.jobs import Jobs
 from acg_host.cli.progress import Status
 from acg_host.cli.terminal import complain, count, say
-from acg_host.host.batch import INTERRUPTED, Outcome, Solver, outcome_of, side_by_side
+from acg_host.host.batch import INTERRUPTED, Outcome, outcome_of, side_by_side
 from acg_host.host.host import Host
+from acg_host.host.solver import Solver
 from acg_host.model.request import Options
 from acg_host.runtime.panel import CORES
 

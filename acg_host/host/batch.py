@@ -5,9 +5,10 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from dataclasses import replace
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from acg_host.formats import BadRow
+from acg_host.host.solver import Solver
 from acg_host.model.errors import InputError, Interrupted, PluginError
 from acg_host.model.request import Options, Request
 from acg_host.model.result import Progress, Result
@@ -16,21 +17,6 @@ BAD_INPUT, PLUGIN_FAILED, INTERRUPTED = 2, 4, 130
 _EXIT_STATUS = {"optimal": 0, "feasible": 0, "infeasible": 1, "unknown": 3}
 _AHEAD = 64  # requests for each worker that may be done while an earlier one is not
 _MOST_ARCS_AHEAD = 2_000_000  # in their networks, where each has its own
-
-
-class Solver(Protocol):
-    """A Host, or a client of one."""
-
-    def answer(
-        self,
-        request: Request,
-        options: Options | None = None,
-        *,
-        watch: Callable[[Progress], None] | None = None,
-        cancel: threading.Event | None = None,
-    ) -> Result: ...
-
-    def close(self) -> None: ...
 
 
 class Outcome(NamedTuple):

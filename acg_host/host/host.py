@@ -4,42 +4,21 @@ from __future__ import annotations
 
 import threading
 import weakref
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Self, TypedDict, Unpack
 
-from acg_host.formats import from_networkx
 from acg_host.host.attempt import Attempt
 from acg_host.host.explanation import Explainer
-from acg_host.model.constraints import Constraint
+from acg_host.host.solver import Solver
 from acg_host.model.deadline import Deadline
 from acg_host.model.errors import InputError
-from acg_host.model.network import Network
-from acg_host.model.request import Options, Request, Strategy
+from acg_host.model.request import Options, Request
 from acg_host.model.result import Progress, Result
 from acg_host.runtime.catalog import Catalog
 from acg_host.runtime.discovery import discover
 
-if TYPE_CHECKING:
-    import networkx
 
-
-class Settings(TypedDict, total=False):
-    """The fields of Options, as keyword arguments."""
-
-    split: bool
-    strategy: Strategy
-    heuristic: bool
-    threads: int | None
-    time_limit: float
-    lp_solver: str | None
-    explain: bool
-    t_acg: float
-    t_atomic: float
-    gamma: float
-
-
-class Host:
+class Host(Solver):
     """Launches plugins on demand, and stops them on `close`. Safe to share among threads.
 
     plugins: a plugins file.
@@ -49,25 +28,6 @@ class Host:
         self._catalog = Catalog(discover(plugins))
         self._finalizer = weakref.finalize(self, self._catalog.close)
 
-    def solve(
-        self,
-        graph: Network | networkx.Graph,
-        source: Hashable,
-        target: Hashable,
-        *,
-        minimize: str | None = None,
-        constraints: Iterable[Constraint] = (),
-        **options: Unpack[Settings],
-    ) -> Result:
-        """The cheapest elementary path from source to target that meets all the constraints.
-
-        Raises InputError for a request that cannot be used, PluginError if a plugin fails for
-        good, and Interrupted on Ctrl-C. The last two carry the best answer so far as `result`.
-        """
-        network = graph if isinstance(graph, Network) else from_networkx(graph)
-        request = Request(network, source, target, minimize, tuple(constraints))
-        return self.answer(request, Options(**options))
-
     def answer(
         self,
         request: Request,
@@ -76,11 +36,6 @@ class Host:
         watch: Callable[[Progress], None] | None = None,
         cancel: threading.Event | None = None,
     ) -> Result:
-        """Like `solve`, for a Request.
-
-        watch: called with each better bound or solution.
-        cancel: setting it ends the search, as the time limit would.
-        """
         if not self._finalizer.alive:
             raise InputError("This host is closed. Make a new one.")
         options = options or Options()
@@ -103,9 +58,3 @@ class Host:
 
     def close(self) -> None:
         self._finalizer()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *exception: object) -> None:
-        self.close()
