@@ -24,11 +24,13 @@ if TYPE_CHECKING:
     from acg_host.model.network import Network
     from acg_host.model.request import Options, Request
     from acg_host.model.result import Progress, Result
+    from acg_host.service.client import Client
 
 __all__ = [
     "Affinity",
     "Bandwidth",
     "Bound",
+    "Client",
     "Constraint",
     "Custom",
     "Exclude",
@@ -57,6 +59,7 @@ _MODULES = (
     "model.result",
     "formats",
     "host.host",
+    "service.client",
 )
 
 

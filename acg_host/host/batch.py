@@ -1,5 +1,6 @@
 """Many requests side by side, answered in the order given and in constant memory."""
 
+import contextlib
 import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
@@ -16,7 +17,7 @@ from acg_host.model.result import Progress, Result
 BAD_INPUT, PLUGIN_FAILED, INTERRUPTED = 2, 4, 130
 _EXIT_STATUS = {"optimal": 0, "feasible": 0, "infeasible": 1, "unknown": 3}
 _AHEAD = 64  # requests for each worker that may be done while an earlier one is not
-_MOST_ARCS_AHEAD = 2_000_000  # in their networks, where each has its own
+MOST_ARCS_AHEAD = 2_000_000  # in their networks, where each has its own
 
 
 class Outcome(NamedTuple):
@@ -32,11 +33,17 @@ def outcome_of(
     watch: Callable[[Progress], None] | None = None,
     cancel: threading.Event | None = None,
 ) -> Outcome:
+    return outcome_from(
+        job, lambda request: solver.answer(request, options, watch=watch, cancel=cancel)
+    )
+
+
+def outcome_from(job: Request | BadRow, answer: Callable[[Request], Result]) -> Outcome:
     """Failures become outcomes too, so that one request does not stop the others."""
     if isinstance(job, BadRow):
         return Outcome(None, Result(job.name, "error", reason=str(job.error)), BAD_INPUT)
     try:
-        result = solver.answer(job, options, watch=watch, cancel=cancel)
+        result = answer(job)
     except InputError as error:
         return Outcome(job, Result(job.name, "error", reason=str(error)), BAD_INPUT)
     except PluginError as error:
@@ -45,6 +52,22 @@ def outcome_of(
     except Interrupted as interrupt:
         return Outcome(job, interrupt.result, INTERRUPTED)
     return Outcome(job, result, _EXIT_STATUS[result.status])
+
+
+@contextlib.contextmanager
+def until_unreadable(jobs: Iterable[Request | BadRow]) -> Iterator[Iterator[Request | BadRow]]:
+    """Holds back an error in reading, so that the requests before it are still answered."""
+    errors: list[InputError] = []
+
+    def readable() -> Iterator[Request | BadRow]:
+        try:
+            yield from jobs
+        except InputError as error:
+            errors.append(error)
+
+    yield readable()
+    if errors:
+        raise errors[0]
 
 
 def side_by_side(
@@ -59,22 +82,25 @@ def side_by_side(
     pool = ThreadPoolExecutor(workers, "acg-request")
     network, arcs = None, 0
     try:
-        for job in jobs:
-            size = 0
-            if isinstance(job, Request) and job.network is not network:
-                network, size = job.network, job.network.arcs
-            pending.append((pool.submit(outcome_of, solver, job, options, None, cancel), size))
-            arcs += size
-            while pending and (
-                pending[0][0].done() or len(pending) > _AHEAD * workers or arcs > _MOST_ARCS_AHEAD
-            ):
+        with until_unreadable(jobs) as readable:
+            for job in readable:
+                size = 0
+                if isinstance(job, Request) and job.network is not network:
+                    network, size = job.network, job.network.arcs
+                pending.append((pool.submit(outcome_of, solver, job, options, None, cancel), size))
+                arcs += size
+                while pending and (
+                    pending[0][0].done()
+                    or len(pending) > _AHEAD * workers
+                    or arcs > MOST_ARCS_AHEAD
+                ):
+                    outcome = pending[0][0].result()
+                    arcs -= pending.popleft()[1]
+                    yield outcome
+            while pending:
                 outcome = pending[0][0].result()
-                arcs -= pending.popleft()[1]
+                pending.popleft()
                 yield outcome
-        while pending:
-            outcome = pending[0][0].result()
-            pending.popleft()
-            yield outcome
     except KeyboardInterrupt:
         begun = [future for future, _ in reversed(pending) if not future.cancel()][::-1]
         cancel.set()

@@ -1,0 +1,159 @@
+"""A request and its options to and from their message."""
+
+import json
+from collections.abc import Hashable, Iterable
+from dataclasses import fields
+from typing import Any
+
+from google.protobuf.message import Message
+
+from acg_host.contract import host_pb2 as pb
+from acg_host.host.plan import Plan, located
+from acg_host.model.constraints import (
+    Affinity,
+    Bandwidth,
+    Bound,
+    Constraint,
+    Custom,
+    Exclude,
+    Include,
+    Loss,
+    SrLabels,
+)
+from acg_host.model.errors import InputError
+from acg_host.model.network import Network
+from acg_host.model.problem import Structure
+from acg_host.model.request import Options, Request
+from acg_host.service.networks import name_of, text
+
+# Each message has the fields of its class, under the same names.
+_KINDS: dict[str, type[Constraint]] = {
+    "bound": Bound,
+    "loss": Loss,
+    "include": Include,
+    "exclude": Exclude,
+    "bandwidth": Bandwidth,
+    "affinity": Affinity,
+    "sr_labels": SrLabels,
+    "custom": Custom,
+}
+_REQUIRED = {"loss": "max", "bandwidth": "min", "sr_labels": "max", "custom": "kind"}
+_STRUCTURES: dict[Structure, pb.Structure] = {
+    "path": pb.STRUCTURE_PATH,
+    "spanning_tree": pb.STRUCTURE_SPANNING_TREE,
+}
+_DEFAULTS = vars(Options())
+
+
+def pack_request(request: Request, options: Options) -> pb.SolveRequest:
+    """All but the network's id and the ticket."""
+    if request.structure not in _STRUCTURES:
+        raise InputError(f"A {request.structure} problem cannot be sent. Solve it on a local Host.")
+    network = request.network
+    try:
+        rooted = request.structure != "path" and request.target is None
+        return pb.SolveRequest(
+            source=name_of(network, request.source),
+            target=None if rooted else name_of(network, request.target),
+            minimize=text(request.minimize or ""),
+            constraints=[_pack_constraint(network, c) for c in request.constraints],
+            structure=_STRUCTURES[request.structure],
+            options=_pack_options(options),
+            name=text(request.name),
+            where=text(request.where),
+        )
+    except (InputError, TypeError):
+        Plan(request)  # raises what a local solve would: the first fault, with its file and line
+        raise
+
+
+def unpack_request(message: pb.SolveRequest, network: Network) -> tuple[Request, Options]:
+    structure = next((s for s, code in _STRUCTURES.items() if code == message.structure), None)
+    if structure is None:
+        raise InputError(f"This server does not know structure {message.structure}. Upgrade it.")
+    if structure == "path" and not message.HasField("target"):
+        raise InputError("The request has no target. Give the node where the path ends.")
+    constraints = []
+    for constraint in message.constraints:
+        with located(constraint.where or message.where):
+            constraints.append(_unpack_constraint(constraint))
+    request = Request(
+        network,
+        message.source,
+        message.target if message.HasField("target") else None,
+        message.minimize or None,
+        constraints,
+        structure,
+        message.name or "request",
+        message.where,
+    )
+    return request, Options(**present(message.options))
+
+
+def present(message: Message) -> dict[str, Any]:
+    """The fields that are set. The others take the model's defaults."""
+    return {field.name: value for field, value in message.ListFields()}
+
+
+def _pack_options(options: Options) -> pb.Options:
+    given = {name: value for name, value in vars(options).items() if value != _DEFAULTS[name]}
+    return pb.Options(**given)
+
+
+def _pack_constraint(network: Network, constraint: Constraint) -> pb.Constraint:
+    kind = next((kind for kind, of in _KINDS.items() if type(constraint) is of), None)
+    if kind is None:
+        raise InputError(f"{constraint!r} cannot be sent. Give one such as Bound or Custom.")
+    given = {field.name: getattr(constraint, field.name) for field in fields(constraint)}
+    common: dict[str, Any] = {"plugin": given.pop("plugin"), "where": text(given.pop("where"))}
+    if "nodes" in given:
+        given["nodes"] = [name_of(network, node) for node in given["nodes"]]
+    if isinstance(constraint, Exclude):
+        given["srlgs"] = map(text, constraint.srlgs)
+        given["links"] = [
+            {"one": name_of(network, one), "other": name_of(network, other)}
+            for one, other in constraint.links
+        ]
+    elif isinstance(constraint, SrLabels):
+        given["max"] = int(constraint.max)
+    elif isinstance(constraint, Custom):
+        parameters = dict(given.pop("parameters"))
+        if "nodes" in parameters:
+            parameters["nodes"] = _json_nodes(network, parameters["nodes"])
+        given["parameters_json"] = json.dumps(parameters, default=float)
+    return pb.Constraint(**common | {kind: given})
+
+
+def _json_nodes(network: Network, nodes: Iterable[Hashable]) -> list[Hashable]:
+    """Whole numbers stay numbers, so that the constraint reads the same in the result."""
+    if isinstance(nodes, str | bytes):
+        raise TypeError("nodes must be a list")
+    names = [(node, name_of(network, node)) for node in nodes]
+    return [node if type(node) is int and str(node) == name else name for node, name in names]
+
+
+def _unpack_constraint(message: pb.Constraint) -> Constraint:
+    if (kind := message.WhichOneof("kind")) is None:
+        raise InputError("A constraint has no kind that this server knows. Set one, or upgrade it.")
+    given = present(getattr(message, kind))
+    if kind in _REQUIRED and _REQUIRED[kind] not in given:
+        raise InputError(f"The {kind} constraint has no {_REQUIRED[kind]}. Add it.")
+    if kind == "bound":
+        given.setdefault("metric", "")
+    elif kind == "include":
+        given.setdefault("nodes", ())
+    elif kind == "exclude":
+        given["links"] = [(link.one, link.other) for link in message.exclude.links]
+    elif kind == "custom":
+        given = {"kind": message.custom.kind, "parameters": _parameters(message.custom)}
+    return _KINDS[kind](**given, plugin=message.plugin or None, where=message.where)
+
+
+def _parameters(message: pb.Custom) -> dict[str, Any]:
+    try:
+        parameters = json.loads(message.parameters_json or "{}")
+    except (ValueError, RecursionError):
+        parameters = None
+    if not isinstance(parameters, dict):
+        raise InputError(f'Give the parameters of {message.kind} as a JSON object: {{"max": 3}}.')
+    return parameters

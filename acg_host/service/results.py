@@ -1,0 +1,130 @@
+"""A result to and from its message. A failed plugin travels inside it."""
+
+from dataclasses import replace
+from typing import Any, Literal, cast, get_args
+
+from acg_host.contract import host_pb2 as pb
+from acg_host.model.errors import PluginError
+from acg_host.model.numbers import plain
+from acg_host.model.request import Request
+from acg_host.model.result import (
+    AtomicReport,
+    Conflict,
+    ConstraintReport,
+    Progress,
+    Remedy,
+    Result,
+    Stats,
+    Status,
+)
+from acg_host.service.networks import positions, text
+
+_STATUSES: dict[int, Status] = {
+    pb.Status.Value(f"STATUS_{name.upper()}"): name for name in get_args(Status)
+}
+
+
+def pack_progress(progress: Progress) -> pb.Progress:
+    return pb.Progress(**progress._asdict())
+
+
+def unpack_progress(message: pb.Progress) -> Progress:
+    cost = _number(message, "cost")
+    arcs = None if cost is None else list(message.arcs)
+    return Progress(message.seconds, _number(message, "lower_bound"), cost, arcs)
+
+
+def pack_result(result: Result) -> pb.Result:
+    message = pb.Result(
+        request=result.request,
+        status=f"STATUS_{result.status.upper()}",
+        cost=result.cost,
+        nodes=map(str, result.nodes or ()),
+        arcs=result.arcs,
+        metrics={name: total for name, total in result.metrics.items() if total is not None},
+        lower_bound=result.lower_bound,
+        reason=result.reason and text(result.reason),
+        warnings=map(text, result.warnings),
+        unconstrained_cost=result.unconstrained_cost,
+        stats=vars(result.stats),
+        history=map(pack_progress, result.history),
+    )
+    for report in result.constraints:
+        message.constraints.add(**vars(report) | {"constraint": text(report.constraint)})
+    for atomic in result.atomics:
+        message.atomics.add(
+            plugin=atomic.plugin,
+            constraints=map(text, atomic.constraints),
+            notes=[{"title": title, "terms": terms} for title, terms in atomic.notes.items()],
+            favourite=None if atomic.favourite is None else {"arcs": atomic.favourite},
+        )
+    if conflict := result.conflict:
+        message.conflict.minimal = conflict.minimal
+        message.conflict.constraints.extend(map(text, conflict.constraints))
+        for remedy in conflict.remedies:
+            message.conflict.remedies.add(**vars(remedy))
+    return message
+
+
+def pack_failure(request: Request, error: PluginError) -> pb.Result:
+    message = pack_result(error.result or Result(request.name, "error", reason=str(error)))
+    message.failed_plugin = error.plugin
+    return message
+
+
+def unpack_result(message: pb.Result, request: Request) -> Result:
+    """With the request's own nodes in place of their names. Raises a PluginError that it holds."""
+    network, stats = request.network, message.stats
+    result = Result(
+        request.name,
+        _STATUSES.get(message.status, "unknown"),
+        lower_bound=_number(message, "lower_bound"),
+        reason=message.reason or None,
+        atomics=[_atomic(atomic) for atomic in message.atomics],
+        constraints=[
+            ConstraintReport(c.constraint, list(c.plugins), _number(c, "use"), _number(c, "slack"))
+            for c in message.constraints
+        ],
+        conflict=_conflict(message.conflict) if message.HasField("conflict") else None,
+        unconstrained_cost=_number(message, "unconstrained_cost"),
+        warnings=list(message.warnings) or (),
+        directed=network.directed,
+        stats=Stats(stats.seconds, stats.calls, stats.tree_nodes, stats.columns, stats.lp_solves),
+        history=[unpack_progress(progress) for progress in message.history],
+    )
+    if message.HasField("cost"):
+        position = positions(network)
+        result = replace(
+            result,
+            cost=plain(message.cost),
+            nodes=[network.nodes[position[name]] for name in message.nodes] or None,
+            arcs=list(message.arcs),
+            metrics={name: plain(message.metrics.get(text(name))) for name in network.metrics},
+        )
+    if result.status == "error":
+        error = PluginError(message.reason, message.failed_plugin)
+        error.result = result
+        raise error
+    return result
+
+
+def _number(message: Any, field: str) -> float | None:
+    return plain(getattr(message, field)) if message.HasField(field) else None
+
+
+def _atomic(message: pb.AtomicReport) -> AtomicReport:
+    return AtomicReport(
+        message.plugin,
+        list(message.constraints),
+        {note.title: list(note.terms) for note in message.notes},
+        list(message.favourite.arcs) if message.HasField("favourite") else None,
+    )
+
+
+def _conflict(message: pb.Conflict) -> Conflict:
+    remedies = []
+    for r in message.remedies:
+        limit = cast(Literal["min", "max"], r.limit)
+        value = int(r.value) if r.value.is_integer() else r.value  # rounding could undo it
+        remedies.append(Remedy(r.constraint, limit, value, r.nearest, r.suffices))
+    return Conflict(list(message.constraints), message.minimal, remedies)
