@@ -9,6 +9,7 @@ import numpy as np
 
 from acg_host.formats.headings import LINK_NAME, NOT_METRICS, SRLGS, USUAL_METRICS, snake, squash
 from acg_host.formats.numbering import numbered
+from acg_host.formats.text import plain_name
 from acg_host.formats.values import complaint, first_unusable, numbers
 from acg_host.model.arrays import Floats, Index
 
@@ -73,18 +74,18 @@ class Attributes:
         found: dict[str, list[Index]] = defaultdict(list)
         for pieces in self._groups.values():
             names, uses = numbered("\0".join([_NEXT, *pieces]))
-            links = np.cumsum(uses == 0) - 1
-            members = np.split(links[np.argsort(uses)], np.cumsum(np.bincount(uses))[:-1])
-            for name, held in zip(names[1:], members[1:], strict=True):
+            links, groups = (np.cumsum(uses == 0) - 1)[uses > 0], uses[uses > 0] - 1
+            members = np.split(links[np.argsort(groups)], np.cumsum(np.bincount(groups)))
+            for name, held in zip(names[1:], members[:-1], strict=True):
                 found[re.sub(r"^(\d+)\.0$", r"\1", name)].append(held)
         return {name: np.sort(np.concatenate(parts)) for name, parts in found.items()}
 
 
 def _group_words(cells: Sequence[Any]) -> str:
     """The groups of each link and then _NEXT, joined by NUL."""
-    if set(map(type, cells)) == {str}:
+    if set(map(type, cells)) == {str} and _NEXT not in "".join(cells):
         return "\0".join(f" {_NEXT} ".join([*cells, ""]).translate(_SEPARATORS).split())
-    return "\0".join(word for cell in cells for word in (*_groups(cell), _NEXT)) or _NEXT
+    return "\0".join(w for cell in cells for w in (*map(plain_name, _groups(cell)), _NEXT)) or _NEXT
 
 
 def _groups(cell: object) -> list[str]:

@@ -3,13 +3,12 @@
 import dataclasses
 import difflib
 import math
-import unicodedata
 from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 from acg_host.formats.documents import as_written
 from acg_host.formats.headings import snake
-from acg_host.formats.text import quoted
+from acg_host.formats.text import plain_name, quoted
 from acg_host.formats.values import complaint, number
 from acg_host.model.constraints import (
     Affinity,
@@ -85,8 +84,7 @@ def name_from(value: object, what: str) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int | float) or value == "":
         shown = "empty" if value is None or value == "" else quoted(value)
         raise InputError(f"{what} is {shown}. Give one name.")
-    # An escape in JSON can stand for half a character, which could not be printed.
-    return unicodedata.normalize("NFC", str(value).encode(errors="replace").decode())
+    return plain_name(str(value))
 
 
 def flag_from(value: object, what: str) -> bool:

@@ -74,20 +74,21 @@ def _read(name: str, directed: bool | None) -> Network | Request | _Document:
         return _read_json(text, name, directed)
     if re.match(r"\s*<[?!\w]", start):
         return _read_xml(text, name, directed)
+    if network := _read_graph(text, start, name, directed):
+        return network
     header = find_header(split_lines(start))
-    is_request = re.search(_REQUEST_KEY, start)
-    # A comment in a request file may well list the columns of its network.
-    if header and not (is_request and header.cells[0].startswith("#")):
+    keys = {key.lower() for key in re.findall(_REQUEST_KEY, start)}
+    # A request may list columns in a comment, and a table may have "Source: NMS" above it.
+    is_request = keys > {"network"} and keys & {"target", "root", "constraints"}
+    if header and not is_request:
         if is_instance(text, header):
             return read_instance(text, header, name, directed)
         return read_link_table(text, header, name, directed)
-    if network := _read_graph(text, start, name, directed):
-        return network
-    if re.match(r"\s*[-+.\d]+(\s+[-+.\d]+|\s*$)", start):
+    if re.match(r"\s*-?\d[.\d]*(\s+-?\d|\s*$)", start):
         from acg_host.formats.orlib import read_orlib
 
         return read_orlib(text, name, directed)
-    if is_request or Path(name).suffix.lower() in (".yaml", ".yml", ".json"):
+    if keys or Path(name).suffix.lower() in (".yaml", ".yml", ".json"):
         return _Document(parse_document(text, name))
     line, first = next((i, line) for i, line in enumerate(split_lines(text), 1) if line.strip())
     raise InputError(
@@ -98,15 +99,15 @@ def _read(name: str, directed: bool | None) -> Network | Request | _Document:
 
 
 def _read_graph(text: str, start: str, name: str, directed: bool | None) -> Network | None:
-    if re.search(r"(?im)^[ \t]*graph\s*\[", start):
+    if re.search(r'(?im)^[ \t]*(\w+ "[^"\n]*" +)?graph\s*\[(\s|\w+\s|$)', start):
         from acg_host.formats.gml import read_gml
 
         return read_gml(text, name, directed)
-    if re.search(r"(?im)^[ \t]*(\?SNDlib|NODES[ \t]*\()", start):
+    if re.search(r"(?im)^[ \t]*(\?SNDlib|NODES[ \t]*\([ \t]*$)", start):
         from acg_host.formats.sndlib import read_sndlib_native
 
         return read_sndlib_native(text, name, directed)
-    if re.search(r"(?im)^[ \t]*NODES[ \t]+\d+[ \t]*$", start):
+    if re.search(r"(?im)^[ \t]*NODES[ \t]+\d+\s+label\s", start):
         from acg_host.formats.repetita import read_repetita
 
         return read_repetita(text, name, directed)

@@ -57,7 +57,8 @@ def as_written(mapping: Mapping[str, Any], key: str) -> Any:
 
 
 def is_json(text: str) -> bool:
-    return bool(re.match(r'[\s\[]*\{\s*"', text))
+    """A // comment counts, so that the error about it speaks of JSON."""
+    return bool(re.match(r'[\s\[]*\{\s*["/]|\s*//', text))
 
 
 def plain_json(text: str, name: str, **options: Any) -> Any:

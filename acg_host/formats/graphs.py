@@ -1,6 +1,5 @@
 """Networks from nodes and links with attributes, as graph formats and NetworkX hold them."""
 
-import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple, TypeAlias
@@ -10,7 +9,7 @@ import numpy as np
 from acg_host.formats.attributes import Attributes, Where, metric_name
 from acg_host.formats.derived import derive_bandwidth, derive_delay, great_circle
 from acg_host.formats.headings import squash
-from acg_host.formats.text import quoted
+from acg_host.formats.text import plain_name, quoted
 from acg_host.formats.values import number
 from acg_host.model.arrays import Floats
 from acg_host.model.errors import InputError
@@ -142,13 +141,7 @@ def _attributes(links: Items) -> Attributes:
 def _text(value: object) -> str:
     if isinstance(value, float) and value.is_integer():
         value = int(value)
-    text = "" if value is None else str(value).strip()
-    # Escapes can spell what the text of the file did not: loose accents, or half a character.
-    return (
-        text
-        if text.isascii()
-        else unicodedata.normalize("NFC", text.encode(errors="replace").decode())
-    )
+    return "" if value is None else plain_name(str(value))
 
 
 def _identifier(items: Items, position: int, key: str) -> str:
@@ -161,6 +154,8 @@ def _column(nodes: Items, *wanted: str) -> list[Any]:
     """For each node, the first of these attributes that it has, in any spelling."""
     keys = dict.fromkeys(key for node in nodes.attributes for key in node)
     found = [key for name in wanted for key in keys if squash(key) == name]
+    if not found:
+        return [None] * len(nodes.attributes)
     return [next((node[key] for key in found if key in node), None) for node in nodes.attributes]
 
 

@@ -52,11 +52,10 @@ def _section(row: Row) -> int | None:
     if not row or row[0].isdigit():
         return None
     keys = {squash(cell) for cell in row} - {""}
-    if len(keys) == 2:
-        for section, (one, other) in enumerate([(SOURCE, TARGET), (_LOWER, _UPPER)]):
-            if keys & one and keys & other:
-                return section
-    return 2 if len(keys) == 1 and re.fullmatch("included?nodes?", keys.pop()) else None
+    for section, (one, other) in enumerate([(SOURCE, TARGET), (_LOWER, _UPPER)]):
+        if keys & one and keys & other:
+            return section
+    return 2 if any(re.fullmatch("included?nodes?", key) for key in keys) else None
 
 
 def _sections(rest: Chunk, header: Header, name: str, last: str) -> list[list[tuple[Row, str]]]:
@@ -66,8 +65,10 @@ def _sections(rest: Chunk, header: Header, name: str, last: str) -> list[list[tu
         where = f"{name} line {line}"
         if (section := _section(row)) is not None:
             if section != len(sections):
+                fault = "repeated" if section < len(sections) else "missing above this line"
                 raise InputError(
-                    f"{where}: a section is missing or repeated. After the arcs, give "
+                    f'{where}: the section "{_SECTIONS[min(section, len(sections))]}" is {fault}. '
+                    "After the arcs, give "
                     f"{', then '.join(_SECTIONS)}."
                 )
             sections.append([])
@@ -95,6 +96,12 @@ def _bounds(section: list[tuple[Row, str]], network: Network, header: Header) ->
         raise InputError(
             f"{place}: there are {len(rows)} rows of bounds for {len(metrics)} metrics "
             f"({', '.join(metrics)}). Give one row for each metric, in column order."
+        )
+    numbered = [int(match[1]) for m in metrics if (match := re.fullmatch(r"metric_?(\d{1,9})", m))]
+    if numbered != sorted(numbered):
+        raise InputError(
+            f"{network.name} line {header.line}: the metrics are out of order, so it is unclear "
+            "which row of bounds is whose. Put the columns in the order of their numbers."
         )
     marks = decimal_marks((cell for cells, _ in rows for cell in cells), header.separator)
     bounds: list[Constraint] = []

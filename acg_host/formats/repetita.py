@@ -43,6 +43,8 @@ def _section(rows: list[tuple[list[str], int]], name: str) -> list[tuple[dict[st
         )
     keys = [_ENDS.get(word.lower(), word.lower()) for word in rows[1][0]]
     for words, line in rows[2:]:
+        if title.upper() == "NODES" and (spaces := len(words) - len(keys)) > 0:
+            words[: spaces + 1] = [" ".join(words[: spaces + 1])]
         if len(words) != len(keys):
             raise InputError(
                 f"{name} line {line}: the row has {len(words)} values. Give {len(keys)}, without "

@@ -8,7 +8,16 @@ from typing import NamedTuple
 
 from acg_host.formats.constraints import flag_from
 from acg_host.formats.headings import USUAL_METRICS, end_columns, repeated, snake, squash
-from acg_host.formats.tables import CHUNK, Header, Row, chunks, find_header, fitted, is_filler
+from acg_host.formats.tables import (
+    CHUNK,
+    Header,
+    Row,
+    chunks,
+    find_header,
+    fitted,
+    is_filler,
+    records,
+)
 from acg_host.formats.text import clean, quoted, read_lines
 from acg_host.formats.values import complaint, decimal_marks, number
 from acg_host.model.constraints import Bandwidth, Bound, Constraint, Exclude, Include, Loss
@@ -45,7 +54,7 @@ def read_requests(
     if header is None:
         lines.close()
         raise InputError(
-            f"{name} line 1: no header names a source and a target. "
+            f"{name} line 1: the file is empty, or no header names a source and a target. "
             "Start the table with a row such as source,target,max_delay."
         )
     roles, ignored = _roles(header, network, f"{name} line {header.line}")
@@ -55,7 +64,7 @@ def read_requests(
             f"{', '.join(map(quoted, ignored))}. To make one a constraint, call it min_METRIC, "
             "max_METRIC, bandwidth, via or avoid."
         )
-    rows = _rows(lines, header, name)
+    rows = _rows(lines, header, max(roles.values()) + 1, name)
     sample = list(islice(rows, CHUNK))
     if not sample:
         raise InputError(f"{name} line {header.line}: no request follows the header. Add one.")
@@ -98,7 +107,8 @@ def _limit(heading: str, network: Network) -> str | None:
         else:
             continue
         metric = known.get(squash(metric), metric)
-        if (side, metric) == ("min", "loss") or (side == "max" and _is_per_link(metric)):
+        # These are not sums, and no constraint stands for them.
+        if _is_per_link(metric) if side == "max" else _is_loss(metric):
             return None
         return f"{side} {'bandwidth' if metric == 'bw' else metric}"
     return None
@@ -108,20 +118,37 @@ def _is_per_link(metric: str) -> bool:
     return metric.split("_")[0] in _PER_LINK
 
 
-def _rows(lines: Iterator[str], header: Header, name: str) -> Iterator[tuple[Row, str] | BadRow]:
-    """Each row's cells and place. A row is one line, so a stray quote spoils no other."""
+def _is_loss(metric: str) -> bool:
+    words = metric.split("_")
+    return "loss" in words and "db" not in words  # decibels do add up
+
+
+def _rows(
+    lines: Iterator[str], header: Header, needed: int, name: str
+) -> Iterator[tuple[Row, str] | BadRow]:
+    """Each row's cells and place."""
     line = header.line
     try:
-        for line, text in enumerate(lines, header.line + 1):
+        for line, text in records(lines, header):
             where = f"{name} line {line}"
             try:
                 (chunk,) = chunks([clean(text, name, line)], header._replace(line=line - 1), name)
-                if not is_filler(chunk.rows[0], header):
-                    yield fitted(chunk.rows[0], header, where), where
+                if not is_filler(row := chunk.rows[0], header):
+                    _check_length(row, header, needed, where)
+                    yield fitted(row, header, where), where
             except InputError as error:
                 yield BadRow(where, error)
     except InputError as error:  # the rest of the file cannot be read
         yield BadRow(f"{name} line {line + 1}", error)
+
+
+def _check_length(row: Row, header: Header, needed: int, where: str) -> None:
+    """An empty cell asks for nothing, but an absent one may be a constraint that was lost."""
+    if len(row) < needed:
+        raise InputError(
+            f"{where}: the row ends before the column {quoted(header.cells[len(row)])}. Give every "
+            f"cell, even an empty one, with {header.separator!r} between them."
+        )
 
 
 def _request(
@@ -161,7 +188,9 @@ def _limits(cells: dict[str, str], marks: str, where: str) -> list[Constraint]:
             if sides["min"]:
                 own = None if metric == "bandwidth" else metric
                 constraints.append(Bandwidth(sides["min"], own, where=where))
-        elif metric.split("_")[-1] == "loss" and "min" not in sides:
+        elif _is_loss(metric):
+            if "percent" in metric:
+                raise InputError(f"{metric} is a percentage. Give loss as a share from 0 to 1.")
             constraints.append(Loss(metric, max=sides["max"], where=where))
         else:
             constraints.append(Bound(metric, sides.get("min"), sides.get("max"), where=where))

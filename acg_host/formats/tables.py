@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from itertools import accumulate, chain, islice
 from typing import NamedTuple, TypeAlias
 
@@ -12,6 +13,7 @@ from acg_host.model.errors import InputError
 
 HEADER_WITHIN = 100  # lines
 CHUNK = 300  # rows: so few stay in the cache, and are gone before the garbage collector looks
+_LINES_IN_A_ROW = 50
 
 Row: TypeAlias = list[str]
 
@@ -77,6 +79,28 @@ def chunks(lines: Iterable[str], header: Header, name: str) -> Iterator[Chunk]:
 
 def _starts(rows: list[Row], first: int) -> list[int]:
     return list(accumulate((1 + "".join(row).count("\n") for row in rows), initial=first))
+
+
+def records(lines: Iterator[str], header: Header) -> Iterator[tuple[int, str]]:
+    """The line and the text of each row, so that each can be split, or fail, on its own.
+
+    A quoted cell may hold line breaks, but a quote that is not properly closed spoils one line.
+    """
+    ahead: list[str] = []
+    line = header.line + 1
+    while ahead or (ahead := list(islice(lines, 1))):
+        length = 1
+        if '"' in ahead[0]:
+            ahead += islice(lines, _LINES_IN_A_ROW - len(ahead))
+            reader = csv.reader(
+                ahead, delimiter=header.separator, skipinitialspace=True, strict=True
+            )
+            with suppress(csv.Error):
+                next(reader)
+                length = reader.line_num
+        yield line, "".join(ahead[:length])
+        del ahead[:length]
+        line += length
 
 
 def is_filler(row: Row, header: Header) -> bool:

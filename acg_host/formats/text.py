@@ -97,6 +97,14 @@ def clean(text: str, path: str | Path, first_line: int = 1) -> str:
     return unicodedata.normalize("NFC", text).replace("\xa0", " ").replace("\ufeff", "")
 
 
+def plain_name(text: str) -> str:
+    """A name rid of what escapes can spell: loose accents, half characters and terminal codes."""
+    text = text.strip()
+    if text.isascii() and text.isprintable():
+        return text
+    return unicodedata.normalize("NFC", re.sub("[\0\x1b\ud800-\udfff]", "\ufffd", text))
+
+
 def check_size(size: int, path: str | Path, limit: int) -> None:
     if size > limit:
         raise InputError(f"{path} is over the size limit of {limit // 10**6} MB. Make it smaller.")

@@ -49,7 +49,7 @@ def numbers(values: Sequence[Any], marks: str = ".") -> Floats:
             joined = "\0".join(values)
             if "." not in joined and ("," in marks or "," not in joined):
                 return _floats(joined.replace(",", ".").split("\0"))
-        elif kinds <= {str, int, float}:
+        elif kinds <= {str, int, float, np.int64, np.float64}:
             return _floats(values)
     if kinds == {str} and not _MAY_BE_NUMBER.search("\0" + "\0".join(values) + "\0"):
         return np.full(len(values), np.nan)
