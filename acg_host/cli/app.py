@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from acg_host.cli import generate, inspect, plugins, solve
+from acg_host.cli import certs, generate, inspect, plugins, serve, solve
 from acg_host.cli.terminal import complain
 from acg_host.model.errors import InputError, PluginError
 
@@ -19,7 +19,9 @@ app = typer.Typer(
 app.command()(solve.solve)
 app.command()(inspect.inspect)
 app.command()(generate.generate)
+app.command()(serve.serve)
 app.add_typer(plugins.app, name="plugins")
+app.add_typer(certs.app, name="certs")
 
 
 def _version(wanted: bool) -> None:

@@ -59,9 +59,14 @@ class Output:
 
 
 def run_locally(
-    jobs: Jobs, options: Options, plugins: Path | None, workers: int | None, output: Output
+    jobs: Jobs,
+    options: Options,
+    plugins: Path | None,
+    workers: int | None,
+    output: Output,
+    audit_log: Path | None = None,
 ) -> None:
-    with Host(plugins) as host:
+    with Host(plugins, audit_log) as host:
         run_on(host, jobs, options, workers, output)
 
 

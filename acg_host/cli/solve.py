@@ -7,6 +7,7 @@ import typer
 from typer import Argument, Option
 
 from acg_host.cli.options import Directed, Json, PluginsFile
+from acg_host.cli.tls_options import Ca, Cert, Insecure, Key, ServerName, tls_from
 
 
 def _flag(name: str, metavar: str, text: str) -> object:
@@ -57,15 +58,31 @@ def solve(
         ),
     ] = None,
     plugins: PluginsFile = None,
+    audit_log: Annotated[
+        Path | None, _flag("--audit-log", "FILE", "Append all that is sent to plugins.")
+    ] = None,
     report: Annotated[Path | None, _flag("--report", "FILE.html", "Write a page.")] = None,
+    server: Annotated[str | None, _flag("--server", "ADDRESS", "Solve on `acg serve`.")] = None,
+    ca: Ca = None,
+    cert: Cert = None,
+    key: Key = None,
+    server_name: ServerName = None,
+    insecure: Insecure = False,
+    scheduler: Annotated[str | None, _flag("--scheduler", "ADDRESS", "Solve on Dask.")] = None,
     as_json: Json = False,
 ) -> None:
     """Find the cheapest path that meets all the constraints."""
+    from acg_host.cli.destination import run_on_cluster, run_on_server, vet_flags
     from acg_host.cli.jobs import Jobs, constraints_from
     from acg_host.cli.run import Output, run_locally
     from acg_host.cli.terminal import complain
     from acg_host.model.request import Options
 
+    vet_flags({
+        "--server": server, "--scheduler": scheduler, "--plugins": plugins, "--jobs": workers,
+        "--audit-log": audit_log, "--ca": ca, "--cert": cert, "--key": key,
+        "--server-name": server_name, "--insecure": insecure,
+    })  # fmt: skip
     constraints = constraints_from(maxima or (), minima or (), via or (), ordered, avoid or ())
     jobs = Jobs(
         files, table, source, target, minimize, constraints, directed,
@@ -84,5 +101,11 @@ def solve(
         gamma=gamma,
     )
     with Output(jobs, as_json, report) as output:
-        run_locally(jobs, options, plugins, workers, output)
+        if server is not None:
+            tls = tls_from(ca, cert, key, server_name)
+            run_on_server(server, tls, insecure, jobs, options, workers, output)
+        elif scheduler is not None:
+            run_on_cluster(scheduler, jobs, options, output)
+        else:
+            run_locally(jobs, options, plugins, workers, output, audit_log)
     raise typer.Exit(output.exit_status)

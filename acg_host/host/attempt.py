@@ -1,6 +1,5 @@
 """One request, from its plan to its result, through any failures of its plugins."""
 
-import contextlib
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -39,12 +38,14 @@ class Attempt:
         self._posts: list[Post] = []
         self._notes: dict[int, Notes] = {}
         self._failures: dict[str, PluginError] = {}
+        self._late: set[str] = set()  # the plugins that the time limit cut off
 
     def run(self) -> Result:
         try:
-            with contextlib.suppress(Abandoned):  # the time ran out while a plugin was starting
-                while not self._try():
-                    pass
+            while not self._try():
+                pass
+        except Abandoned as starting:  # the time ran out while a plugin was starting
+            self._late.update(starting.args)
         except KeyboardInterrupt:
             result = self._result()
             reason = result.reason if self._state.proven else "Interrupted."
@@ -72,6 +73,7 @@ class Attempt:
             if error.plugin in self._failures or error.plugin not in self._catalog.plugins:
                 raise
             self._failures[error.plugin] = error
+            self._catalog.plugins[error.plugin].discard()
             state.forget_proofs(plan.space.floor)
             return False
         return True
@@ -99,12 +101,21 @@ class Attempt:
                         self._notes[atomic] = panel.explain(atomic, Ragged.of([arcs]))
         finally:
             state.stats.calls += panel.calls
+            self._late = panel.late
             panel.close()
 
     def _result(self) -> Result:
         result = report(self._plan, self._state, self._posts, self._notes)
-        if self._failures:
-            warnings = [f"Solved without a plugin. {error}" for error in self._failures.values()]
-            result = replace(result, warnings=warnings)
+        warnings = [f"Solved without a plugin. {error}" for error in self._failures.values()]
+        warnings += [
+            f'Plugin "{plugin.name}" floods its output, which slows it. Make it print less.'
+            for plugin in dict.fromkeys(post.plugin for post in self._posts)
+            if plugin.flooding
+        ]
+        if warnings:
+            result = replace(result, warnings=[*result.warnings, *warnings])
+        if self._late and result.reason and not self._state.proven:
+            silent = "".join(f' Plugin "{name}" had not answered.' for name in sorted(self._late))
+            result = replace(result, reason=result.reason + silent)
         result.stats.seconds = round(self._deadline.elapsed, 6)
         return result

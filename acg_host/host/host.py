@@ -14,6 +14,7 @@ from acg_host.model.deadline import Deadline
 from acg_host.model.errors import InputError
 from acg_host.model.request import Options, Request
 from acg_host.model.result import Progress, Result
+from acg_host.runtime.audit import AuditLog
 from acg_host.runtime.catalog import Catalog
 from acg_host.runtime.discovery import discover
 
@@ -22,10 +23,14 @@ class Host(Solver):
     """Launches plugins on demand, and stops them on `close`. Safe to share among threads.
 
     plugins: a plugins file.
+    audit_log: a file to which each message to a plugin is appended, before it is sent.
     """
 
-    def __init__(self, plugins: str | Path | None = None) -> None:
-        self._catalog = Catalog(discover(plugins))
+    def __init__(
+        self, plugins: str | Path | None = None, audit_log: str | Path | None = None
+    ) -> None:
+        entries = discover(plugins)
+        self._catalog = Catalog(entries, AuditLog(audit_log, entries) if audit_log else None)
         self._finalizer = weakref.finalize(self, self._catalog.close)
 
     def answer(

@@ -21,11 +21,12 @@ from acg_host.runtime.process import Nursery, Process
 Tap: TypeAlias = Callable[[str, str, Message], None]
 """Sees the plugin's name, the method and the message, before each call."""
 
+BRIEF = 0.3  # seconds; a call with a longer budget is made so that it can be cancelled
 _MOST_HELD = 4096
 
 
 class Abandoned(Exception):
-    """The request no longer waits for this call."""
+    """The request no longer waits for this call, or for the plugin named in `args` to start."""
 
 
 class Connection:
@@ -39,6 +40,7 @@ class Connection:
         self.retired: deque[int] = deque()  # atomics to close with a later call
         self.suspect = False  # it missed a deadline, so it may be hung
         self.closed = False
+        self._answered = 0.0  # when a call last succeeded
         self._channel: grpc.Channel | None = None
         self.process = None if entry.address else Process(entry, nursery)
         try:
@@ -99,15 +101,21 @@ class Connection:
             self._tap(self.entry.name, method, request)
         remote = getattr(self._stub, method)
         if abandon is None:
-            return remote(request, timeout=timeout)
-        future = remote.future(request, timeout=timeout)
-        try:
-            while not abandon():
-                with contextlib.suppress(grpc.FutureTimeoutError):
-                    return future.result(0.05)
-            raise Abandoned
-        finally:
-            future.cancel()
+            reply = remote(request, timeout=timeout)
+        else:
+            reply = _await(remote.future(request, timeout=timeout), abandon)
+        self._answered = time.monotonic()
+        return reply
+
+    def cut_off(self, began: float) -> bool:
+        """After an overdue call. Ends a plugin that has answered nothing since the call began.
+
+        A health check would not do: a plugin that is stuck on a lock of its own still passes one.
+        """
+        self.suspect = True
+        if silent := self._answered < began and not self.closed:
+            self.close(0)
+        return silent
 
     def remember(self, ids: set[bytes]) -> None:
         if len(self.held) > _MOST_HELD:
@@ -131,13 +139,28 @@ class Connection:
         return PluginError(f'Plugin "{self.entry.name}" {what}{words}', self.entry.name)
 
     def close(self, grace: float = 0.5) -> None:
-        if grace and not self.process and not self.closed:
+        if grace and not (self.process or self.closed or self.suspect):
             self.flush_retired(grace)
         self.closed = True
         if self._channel:
             self._channel.close()
         if self.process:
             self.process.stop(grace)
+
+
+def _await(future: Any, abandon: Callable[[], bool]) -> Any:
+    try:
+        while not abandon():
+            with contextlib.suppress(grpc.FutureTimeoutError):
+                return future.result(0.05)
+        raise Abandoned
+    finally:
+        future.cancel()
+
+
+def is_oversized(error: grpc.RpcError) -> bool:
+    exhausted = error.code() == grpc.StatusCode.RESOURCE_EXHAUSTED
+    return exhausted and "larger than max" in (error.details() or "").lower()
 
 
 def status(error: grpc.RpcError) -> str:

@@ -27,7 +27,8 @@ def diagnose(address: str, tls: Tls | None) -> str | None:
         with _connected(address) as plain:
             theirs = _certificate_shown(plain, name)
         if theirs is None:
-            return tls and f"{address} does not speak TLS. Serve it with TLS, or dial it without."
+            advice = "Serve it with TLS, or dial it without."
+            return f"{address} does not speak TLS. {advice}" if tls else None
         if tls is None:
             return (
                 f"{address} requires mutual TLS, and this side has no client certificate. Give a "

@@ -37,7 +37,7 @@ def listen(server: grpc.Server, address: str, tls: Tls | None, insecure: bool) -
 
 def client_name(context: grpc.ServicerContext) -> str | None:
     """The common name in the caller's verified certificate. None in plaintext."""
-    names = list(context.auth_context().get("x509_common_name", ()))
+    names: list[Any] = list(context.auth_context().get("x509_common_name", ()))
     return names[0].decode(errors="replace") if len(names) == 1 else None
 
 

@@ -64,6 +64,11 @@ class Panel:
     def calls(self) -> int:
         return sum(session.calls for session in set(self._sessions))
 
+    @property
+    def late(self) -> set[str]:
+        """The plugins that had a call unanswered when the time ran out."""
+        return {session.plugin.name for session in self._sessions if session.late}
+
     def solve(self, tasks: Sequence[Task], seconds: float) -> list[Answers]:
         atomics = [task.atomic for task in tasks]
         # Beside a large batch a call is cheap, and one for each atomic shows what each takes.

@@ -64,11 +64,30 @@ class Plugin:
         future = self.start()
         while not future.done():
             if deadline.expired:
-                raise Abandoned
+                raise Abandoned(self.name)
             wait([future], min(0.05, deadline.left))
         if isinstance(error := future.exception(), PluginError):
             raise PluginError(str(error), self.name)  # a copy, since requests attach their results
         return future.result()
+
+    @property
+    def _current(self) -> Connection | None:
+        future = self._future
+        return future.result() if future and future.done() and not future.exception() else None
+
+    @property
+    def flooding(self) -> bool:
+        connection = self._current
+        return bool(connection and connection.process and connection.process.flooding)
+
+    @property
+    def stopped(self) -> bool:
+        return self._closing.is_set()
+
+    def discard(self) -> None:
+        """After a broken contract, whatever state caused it must not meet the next request."""
+        if connection := self._current:
+            connection.close(0)
 
     def stop(self) -> None:
         with self._lock:

@@ -18,6 +18,7 @@ from acg_host.model.errors import PluginError
 from acg_host.runtime.entry import Entry
 
 _INHERITED = ("PATH", "HOME", "LANG", "LC_ALL", "TMPDIR")
+_FLOOD = 16 << 20  # bytes of output, from one process
 _LONGEST_FOLDER = 60  # bytes; a socket's whole path must fit in about 100
 
 # Outlives a killed host. Each line of input lists the process groups that are alive.
@@ -116,6 +117,10 @@ class Process:
     @property
     def alive(self) -> bool:
         return self._popen.poll() is None
+
+    @property
+    def flooding(self) -> bool:
+        return self._printed > _FLOOD
 
     def last_words(self, wait: float = 0.2) -> str:
         """How it ended, if it does within `wait` seconds, and the end of what it printed."""

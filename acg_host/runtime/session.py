@@ -1,5 +1,6 @@
 """One request's dealings with one plugin: its atomics, their calls, and recovery from faults."""
 
+import math
 import secrets
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -16,13 +17,13 @@ from acg_host.model.batch import Answers, Task
 from acg_host.model.deadline import Deadline
 from acg_host.model.errors import InputError, PluginError
 from acg_host.model.problem import Problem
-from acg_host.runtime.connection import Abandoned, Connection, status
+from acg_host.runtime.connection import BRIEF, Abandoned, Connection, is_oversized, status
 from acg_host.runtime.dial import MAX_REPLY
 from acg_host.runtime.plugin import Plugin
 
 RESTARTS = 3  # for each plugin and request
 _GRACE = 0.5  # seconds past the time limit in which last answers are still taken
-_BRIEF = 0.3  # a call with a longer budget is made so that it can be cancelled
+_BACKOFF = 0.25  # seconds before a failed launch or dial is tried again; it doubles
 _MOST_RETIRED = 64
 
 _T = TypeVar("_T")
@@ -39,6 +40,7 @@ class Session:
         self._failed: set[object] = set()
         self._allowance = 1.0  # the deadline of a plugin that takes no budget
         self.closed = False
+        self.late = False  # the time limit passed with a call unanswered
         self.calls = 0
         self.connection = plugin.connection(deadline)
         self.abilities = self.connection.declaration.abilities
@@ -123,7 +125,8 @@ class Session:
         timeout = budget + self.plugin.entry.patience if timed else max(budget, self._allowance)
         self.calls += 1
         self.plugin.calls += 1
-        lengthy = budget > _BRIEF or (not timed and self._deadline.cancel)
+        lengthy = budget > BRIEF or (not timed and self._deadline.cancel)
+        began = time.monotonic()
         try:
             reply = connection.call(
                 method, request, min(timeout, left + _GRACE), self._abandoned if lengthy else None
@@ -131,13 +134,26 @@ class Session:
         except grpc.RpcError as error:
             if error.code() != _Code.DEADLINE_EXCEEDED or (timed and timeout < left):
                 raise
-            connection.suspect = True
             self._allowance *= 2
+            self._missed(connection, began, budget)
             raise Abandoned from None
+        except Abandoned:
+            self._missed(connection, began, budget)
+            raise
+        except InputError:  # from the audit log
+            raise
         except ValueError as error:  # another thread closed the channel
             raise ConnectionError from error
         self._homes.update(dict.fromkeys(opening, connection))
         return reply
+
+    def _missed(self, connection: Connection, began: float, budget: float) -> None:
+        """No answer came. The next request must not find the plugin still stuck."""
+        connection.suspect = True
+        overdue = time.monotonic() - began > budget + _GRACE / 2
+        if overdue and -math.inf < self._deadline.left < 0:  # and not merely cancelled
+            self.late = True
+            connection.cut_off(began)
 
     def _abandoned(self) -> bool:
         return self.closed or self._deadline.left <= -_GRACE
@@ -176,14 +192,16 @@ class Session:
                 self._failed.add(object())
                 if len(self._failed) > RESTARTS:
                     raise
-                time.sleep(max(0, min(0.1 * len(self._failed), self._deadline.left)))
+                pause = Deadline(_BACKOFF * 2 ** (len(self._failed) - 1))
+                while not (pause.expired or self._deadline.expired or self.plugin.stopped):
+                    time.sleep(0.02)
         return self.connection
 
     def _recover(self, connection: Connection, error: grpc.RpcError) -> None:
         code, details = error.code(), (error.details() or "")[:500]
         if code == _Code.INVALID_ARGUMENT:
             raise InputError(f'Plugin "{self.plugin.name}" refuses the request: {details}')
-        if code == _Code.RESOURCE_EXHAUSTED and "larger than max" in details.lower():
+        if is_oversized(error):
             raise self._give_up(
                 f"sent or was sent an oversized message: {details}. "
                 f"A reply may have up to {MAX_REPLY >> 20} MiB."
@@ -194,7 +212,8 @@ class Session:
         self._fail(connection, "hung past its deadline." if hung else f"failed: {status(error)}.")
 
     def _fail(self, connection: Connection, what: str) -> None:
-        self._failed.add(connection)
+        if not connection.closed:  # or else whoever closed it has counted the failure
+            self._failed.add(connection)
         try:
             if len(self._failed) > RESTARTS:
                 again = "restarts" if connection.process else "redials"

@@ -1,0 +1,126 @@
+"""Serves an ordinary launched plugin, in any language, to clients on the network.
+
+Each client has its own process of the plugin. So none can reach the atomics or the cached networks
+of another, or crash them, however the plugin is written.
+"""
+
+import math
+import threading
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any, Self
+
+import grpc
+from grpc_health.v1 import health, health_pb2_grpc
+
+from acg_host.contract import atomic_pb2 as pb
+from acg_host.contract import wire
+from acg_host.model.deadline import Deadline
+from acg_host.model.errors import InputError
+from acg_host.remote.accounts import QueryBudget
+from acg_host.remote.tenant import MOST_CALLS, Tenant
+from acg_host.runtime.entry import Entry, Tls
+from acg_host.runtime.listen import AllowList, client_name, listen
+from acg_host.runtime.plugin import Plugin
+from acg_host.runtime.process import Nursery
+
+MOST_CLIENTS = 64
+ANYONE = "anyone"  # plaintext cannot tell clients apart
+
+_SERVICE = pb.DESCRIPTOR.services_by_name["Atomic"]
+_OPTIONS = (("grpc.max_receive_message_length", wire.MAX_MESSAGE), ("grpc.so_reuseport", 0))
+_DRAIN = 1  # seconds in which calls may finish when the gateway stops
+
+
+@dataclass(frozen=True)
+class Terms:
+    """Who is served, and how much. docs/security.md explains each under its flag."""
+
+    tls: Tls | None = None
+    allow: Sequence[str] = ()
+    insecure: bool = False
+    budget: float = math.inf
+    budgets: Mapping[str, int] = field(default_factory=dict)  # by client, in place of `budget`
+    period: float = math.inf
+    idle: float = 300
+
+
+class Gateway:
+    """Binds when it is made, and serves inside a `with` block."""
+
+    def __init__(
+        self, entry: Entry, address: str, terms: Terms, log: Callable[[str], None]
+    ) -> None:
+        clients = dict.fromkeys(terms.allow if terms.tls else [ANYONE])
+        if not 0 < len(clients) <= MOST_CLIENTS:
+            raise InputError(
+                f"{len(clients)} clients are allowed, and each gets a process. "
+                f"Allow from 1 to {MOST_CLIENTS}, and run another server for the rest."
+            )
+        self._terms, self._nursery, self._stopping = terms, Nursery(), threading.Event()
+        self._tenants = {
+            client: Tenant(
+                client,
+                Plugin(entry, self._nursery),
+                QueryBudget(terms.budgets.get(client, terms.budget), terms.period),
+                terms.idle,
+                log,
+            )
+            for client in clients
+        }
+        self._server = grpc.server(
+            ThreadPoolExecutor((MOST_CALLS + 1) * len(clients), "acg-gateway"),
+            [self._service()],
+            [AllowList(clients)] if terms.tls else [],
+            _OPTIONS,
+        )
+        self._health = health.HealthServicer()
+        health_pb2_grpc.add_HealthServicer_to_server(self._health, self._server)
+        self.address = listen(self._server, address, terms.tls, terms.insecure)
+
+    def _service(self) -> grpc.GenericRpcHandler:
+        handlers: dict[str, grpc.RpcMethodHandler[Any, Any]] = {
+            method.name: grpc.unary_unary_rpc_method_handler(
+                partial(self._forward, method.name),
+                getattr(pb, method.input_type.name).FromString,
+                getattr(pb, method.output_type.name).SerializeToString,
+            )
+            for method in _SERVICE.methods
+        }
+        return grpc.method_handlers_generic_handler(_SERVICE.full_name, handlers)
+
+    def _forward(self, method: str, request: Any, context: grpc.ServicerContext) -> Any:
+        client = str(client_name(context)) if self._terms.tls else ANYONE
+        return self._tenants[client].forward(method, request, context)
+
+    def __enter__(self) -> Self:
+        try:
+            # A plugin that cannot start should fail now, and not at a client's first call.
+            next(iter(self._tenants.values())).plugin.connection(Deadline(math.inf))
+            self._server.start()
+        except BaseException:
+            self.__exit__()
+            raise
+        threading.Thread(target=self._expire, daemon=True).start()
+        return self
+
+    def _expire(self) -> None:
+        while not self._stopping.wait(min(1, self._terms.idle / 2)):
+            for tenant in self._tenants.values():
+                tenant.expire()
+
+    def wait(self) -> None:
+        self._stopping.wait()
+
+    def __exit__(self, *exception: object) -> None:
+        self._stopping.set()
+        try:
+            self._health.enter_graceful_shutdown()
+            self._server.stop(_DRAIN).wait(2 * _DRAIN)
+            with ThreadPoolExecutor(len(self._tenants)) as pool:
+                for tenant in self._tenants.values():
+                    pool.submit(tenant.plugin.stop)
+        finally:
+            self._nursery.close()

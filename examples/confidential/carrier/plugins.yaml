@@ -1,0 +1,5 @@
+plugins:
+  - name: carrier
+    command: python carrier.py
+    names: true
+    settings: {table: latency.csv}
