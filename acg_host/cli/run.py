@@ -19,6 +19,11 @@ from acg_host.runtime.panel import CORES
 
 class Output:
     def __init__(self, jobs: Jobs, as_json: bool, report: Path | None) -> None:
+        self._report = None
+        if report:
+            from acg_host.report import Report  # loads SciPy and Jinja
+
+            self._report = Report(report, [*jobs.files, *filter(None, [jobs.table])])
         self._jobs, self._json = jobs, as_json
         self._tally: Counter[str] = Counter()
         self._warned: set[str] = set()
@@ -44,12 +49,16 @@ class Output:
             elif request and (result.status != "error" or result.arcs is not None):
                 words = answers.brief if self._jobs.table else answers.full
                 say(words(request, result) + "\n" * (len(self._jobs.files) > 1))
+        if self._report:
+            self._report.add(request, result)
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, kind: type[BaseException] | None, *details: object) -> None:
         self.status.close()
+        if self._report and (self._tally or kind in (None, KeyboardInterrupt)):
+            self._report.write(interrupted=bool(kind) or self.exit_status == INTERRUPTED)
         if not self._jobs.single and (self._tally or not kind):
             parts = ", ".join(
                 f"{number:,} {status}" for status, number in self._tally.most_common()

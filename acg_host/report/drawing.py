@@ -1,0 +1,146 @@
+"""A scene in pixels, ready for templates/map.svg."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from acg_host.model.arrays import Floats, Index
+from acg_host.report.scene import Scene
+
+_WIDTH, _TALLEST, _SHORTEST, _MARGIN = 720, 680, 240, (64, 32)
+_LETTER, _LINE, _LONGEST_NAME = 6.9, 13, 24  # a name's pixels, and its letters
+_MOST_MARKS, _MOST_PLAIN = 300, 150  # nodes with a tooltip and, if there is room, a name
+
+
+class Mark(NamedTuple):
+    x: int
+    y: int
+    name: str
+    role: str  # end, via, avoided, stop or plain
+    guessed: bool
+    label: int | None  # its place in the label stack
+
+
+class Name(NamedTuple):
+    x: int
+    y: int
+    anchor: str
+    text: str
+    role: str
+
+
+class Drawing:
+    """Framed so that the nodes in `frame` fill it."""
+
+    def __init__(self, scene: Scene, frame: Index, width: int = _WIDTH) -> None:
+        self._scene, network = scene, scene.network
+        low, high = scene.points[frame].min(axis=0), scene.points[frame].max(axis=0)
+        room = np.array([width, _TALLEST]) - 2 * np.array(_MARGIN)
+        spread = np.maximum(high - low, 1e-9 * (high - low).max() or 1)
+        self.scale = float((room / spread).min())
+        self.width = width
+        self.height = max(_SHORTEST, round(spread[1] * self.scale) + 2 * _MARGIN[1])
+        size = np.array([self.width, self.height])
+        self._points = (scene.points - (low + high) / 2) * self.scale + size / 2
+        inside = ((self._points >= 0) & (self._points <= size)).all(axis=1)
+
+        nodes, arcs = scene.part.nodes[inside[scene.part.nodes]], scene.part.arcs
+        arcs = arcs[inside[network.tails[arcs]] | inside[network.heads[arcs]]]
+        closed = scene.closed(arcs)
+        self.crowded = len(nodes) > _MOST_PLAIN
+        self.links, self.closed = self._lines(np.setdiff1d(arcs, closed)), self._lines(closed)
+        self.route = self._lines(scene.route)
+        self.thin = len(scene.route) > _MOST_MARKS
+        # Each favourite has its own lane beside the route, so that none hides another.
+        self.favourites = {
+            index: self._lines(path, (-1) ** lane * (5 + 3.5 * (lane // 2)))
+            for lane, (index, path) in enumerate(scene.favourites.items())
+        }
+        self.marks = self._marks(nodes)
+        sure, guessed = nodes[~scene.guessed[nodes]], nodes[scene.guessed[nodes]]
+        self.dots, self.hollow_dots = self._dots(sure), self._dots(guessed)
+        self.names = self._names()
+
+    def _lines(self, arcs: Index, aside: float = 0) -> str:
+        network = self._scene.network
+        starts, ends = self._points[network.tails[arcs]], self._points[network.heads[arcs]]
+        along = ends - starts
+        across = along[:, ::-1] * (1, -1) / np.maximum(np.hypot(*along.T), 1e-9)[:, None]
+        rows = np.rint(np.hstack([starts, ends]) + np.tile(aside * across, 2)).astype(int).tolist()
+        words, pen = [], None
+        for x, y, to_x, to_y in rows:
+            # Corners are joined where one arc leads on from the last.
+            joined = pen and abs(pen[0] - x) + abs(pen[1] - y) <= 3 * abs(aside)
+            words.append(
+                f"{'L' if joined and not self._scene.is_tree else 'M'}{x} {y} {to_x} {to_y}"
+            )
+            pen = to_x, to_y
+        return "".join(words)
+
+    def _dots(self, nodes: Index) -> str:
+        spots = np.rint(self._points[nodes]).astype(int).tolist() if self.crowded else []
+        return "".join(f"M{x} {y}h0" for x, y in spots)
+
+    def _marks(self, nodes: Index) -> list[Mark]:
+        """The most important first."""
+        scene, network = self._scene, self._scene.network
+        roles = dict(scene.roles)
+        stops = np.r_[network.heads[scene.route], network.tails[scene.route]].tolist()
+        for node in [*scene.labels, *([] if self.thin else stops)]:
+            roles.setdefault(node, "stop")
+        for node in [] if self.crowded else nodes.tolist():
+            roles.setdefault(node, "plain")
+        return [
+            Mark(
+                round(self._points[node, 0]),
+                round(self._points[node, 1]),
+                str(network.nodes[node]),
+                role,
+                bool(scene.guessed[node]),
+                scene.labels.get(node),
+            )
+            for node, role in list(roles.items())[:_MOST_MARKS]
+        ]
+
+    def _names(self) -> list[Name]:
+        """Each takes the side of its node that hides the least. One with no room is left out."""
+        scene, names = self._scene, []
+        ends = scene.network.tails[scene.route[:1000]], scene.network.heads[scene.route[:1000]]
+        route = np.linspace(self._points[ends[0]], self._points[ends[1]], 12).reshape(-1, 2)
+        taken = np.array([(m.x - 4, m.y - 4, m.x + 4, m.y + 4) for m in self.marks]).reshape(-1, 4)
+        for mark in self.marks:
+            text = mark.name[: _LONGEST_NAME - 1] + "…" if mark.name[_LONGEST_NAME:] else mark.name
+            length = len(text) * _LETTER * (0.8 if mark.role == "plain" else 1)
+            gap = 6 if mark.role == "plain" else 13
+            options = []
+            for anchor, share, dx, dy in (
+                ("start", 0, gap, 0),
+                ("end", 1, -gap, 0),
+                ("middle", 0.5, 0, -gap - 6),
+                ("middle", 0.5, 0, gap + 6),
+            ):
+                left, top = mark.x + dx - share * length, mark.y + dy - _LINE / 2
+                box = np.array([left, top, left + length, top + _LINE])
+                cut = box.min() < 0 or box[2] > self.width or box[3] > self.height
+                clashes = _overlaps(box, taken) + 2 * cut
+                name = Name(mark.x + dx, mark.y + dy + 4, anchor, text, mark.role)
+                options.append((clashes, _overlaps(box, np.tile(route, 2)), name, box))
+            clashes, _, name, box = min(options, key=lambda option: option[:2])
+            if not clashes or mark.role in ("end", "via"):
+                names.append(name)
+                taken = np.vstack([taken, box])
+        return names
+
+
+def _overlaps(box: Floats, boxes: Floats) -> int:
+    return int(((boxes[:, :2] < box[2:]) & (boxes[:, 2:] > box[:2])).all(axis=1).sum())
+
+
+def drawings(scene: Scene) -> list[Drawing]:
+    """The whole scene and, before it if the route is small in that, a close-up."""
+    whole = Drawing(scene, scene.part.nodes)
+    if whole.crowded and np.ptp(scene.points[scene.focus], axis=0).any():
+        close = Drawing(scene, scene.focus)
+        if close.scale > 1.8 * whole.scale:
+            return [close, whole]
+    return [whole]

@@ -1,0 +1,133 @@
+"""Answers into a page. The templates escape all that they are given."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import jinja2
+from markupsafe import Markup
+
+from acg_host.model.numbers import show
+from acg_host.model.request import Request
+from acg_host.model.result import Result
+from acg_host.report.chart import Chart
+from acg_host.report.destination import Destination
+from acg_host.report.drawing import Drawing, drawings
+from acg_host.report.scene import MOST_FAVOURITES, Scene
+
+# So many requests get a row and a section, and as many again of those that are not optimal.
+MOST_ROWS, MOST_SECTIONS = 1000, 10
+_MOST_HOPS = 500  # in a table of links
+_UNPRINTABLE = re.compile(
+    "[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
+)
+
+
+def _printable(value: object) -> object:
+    """Control characters are spelled out: XML forbids some, and others reorder the text."""
+    if isinstance(value, Markup | int | float):
+        return value
+    return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], str(value))
+
+
+def _short(value: float | None) -> str:
+    return show(value if value is None or abs(value) >= 1e5 else float(f"{value:.6g}"))
+
+
+_TEMPLATES = jinja2.Environment(
+    loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+    autoescape=True,
+    finalize=_printable,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    keep_trailing_newline=True,
+)
+_TEMPLATES.filters |= {"show": show, "short": _short, "grouped": "{:,}".format}
+
+
+class _Row(NamedTuple):
+    number: int
+    name: str
+    status: str
+    cost: float | None
+    seconds: float
+    detail: str
+
+
+class Report:
+    """Takes answers one by one, and keeps only text of a bounded length."""
+
+    def __init__(self, path: str | Path, inputs: Iterable[str | Path] = ()) -> None:
+        self._destination = Destination(Path(path), inputs)
+        self._tally: Counter[str] = Counter()
+        self._rows: list[_Row] = []
+        self._sections: dict[int, Markup] = {}
+
+    def add(self, request: Request | None, result: Result) -> None:
+        """`request` is None if it could not be read."""
+        if request:
+            self._destination.protect(request.network.name)
+        self._tally[result.status] += 1
+        number, leeway = self._tally.total(), 1 if result.status == "optimal" else 2
+        if len(self._rows) < leeway * MOST_ROWS:
+            figures = result.status, result.cost, result.stats.seconds
+            self._rows.append(_Row(number, result.request[:200], *figures, _detail(result)))
+        drawable = result.status != "error" or result.arcs is not None
+        if request and drawable and len(self._sections) < leeway * MOST_SECTIONS:
+            self._sections[number] = _section(number, request, result)
+
+    def write(self, interrupted: bool = False) -> None:
+        page = _TEMPLATES.get_template("page.html").render(
+            rows=self._rows,
+            sections=self._sections,
+            tally=self._tally,
+            interrupted=interrupted,
+            lanes=MOST_FAVOURITES,
+        )
+        self._destination.write(page)
+
+
+def picture(request: Request, result: Result) -> str:
+    """The map with its legend, as an SVG file."""
+    scene = Scene(request, result)
+    return _TEMPLATES.get_template("picture.svg").render(
+        request=request, result=result, scene=scene, drawing=Drawing(scene, scene.part.nodes, 560)
+    )
+
+
+def _detail(result: Result) -> str:
+    names = [str(node) for node in result.nodes or ()]
+    if len(names) > 8:
+        names[4:-3] = [f"({len(names) - 7:,} more)"]
+    return (" → ".join(names) or result.reason or "")[:500]
+
+
+def _section(number: int, request: Request, result: Result) -> Markup:
+    scene, network = Scene(request, result), request.network
+    named = (getattr(constraint, "metric", None) for constraint in request.constraints)
+    spelled = (network.metric_name(name) for name in (request.objective, *named) if name)
+    metrics = [name for name in dict.fromkeys(spelled) if name and name != "hops"]
+    costs = network.metric(request.objective)
+
+    def same(arcs: Sequence[int] | None) -> bool:
+        return result.arcs is not None and set(arcs or ()) == set(result.arcs)
+
+    text = _TEMPLATES.get_template("section.html").render(
+        number=number,
+        request=request,
+        result=result,
+        network=network,
+        scene=scene,
+        drawings=drawings(scene),
+        chart=Chart(result),
+        favourites={
+            index: (float(costs[arcs].sum()), same(result.atomics[index].favourite))
+            for index, arcs in scene.favourites.items()
+        },
+        metrics=metrics,
+        hops=scene.route[:_MOST_HOPS].tolist(),
+    )
+    return Markup(text)
