@@ -1,0 +1,1 @@
+"""Measurements of the product, each a module with a function `run`."""

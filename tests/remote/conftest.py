@@ -1,0 +1,3 @@
+from tests.faults.conftest import script
+
+__all__ = ["script"]
