@@ -19,18 +19,25 @@ class Chart:
         low, high = min(values, default=0), max(values, default=0)
         margin = max(0.08 * (high - low), 1e-6 * abs(high)) if high > low else abs(high) / 10 or 1
         self._low, self._high = low - margin, high + margin
-        self._end = max([1e-6, result.stats.seconds, *(p.seconds for p in result.history)])
+        # From the first news, since a plugin's launch can take longer than the whole search.
+        moments = [progress.seconds for progress in result.history] or [0]
+        last = max(*moments, result.stats.seconds)
+        span = max(last - min(moments), last / 100, 1e-4)
+        self._start = max(0, last - 1.05 * span)
+        self._end = self._start + 1.1 * span
         levels = {value: show(value) for value in _ticks(self._low, self._high)}
         self.left = 14 + 7 * max(map(len, levels.values()))
         self.levels = [(self._y(value), text) for value, text in levels.items()]
         unit, factor = ("s", 1) if self._end >= 1 else ("ms", 1000)
-        self.times = [(self._x(t), f"{show(t * factor)} {unit}") for t in _ticks(0, self._end)]
+        times = _ticks(self._start, self._end)
+        self.times = [(self._x(seconds), f"{show(seconds * factor)} {unit}") for seconds in times]
         self.bound, self.incumbent = self._steps(bounds), self._steps(costs)
         firsts = {cost: seconds for seconds, cost in reversed(costs)}
         self.finds = [(self._x(t), self._y(cost), cost, t) for cost, t in firsts.items()][:100]
 
     def _x(self, seconds: float) -> float:
-        return round(self.left + (self.right - self.left) * seconds / self._end, 1)
+        share = (seconds - self._start) / (self._end - self._start)
+        return round(self.left + (self.right - self.left) * share, 1)
 
     def _y(self, value: float) -> float:
         share = (value - self._low) / (self._high - self._low)

@@ -7,7 +7,7 @@ import numpy as np
 from acg_host.model.arrays import Floats, Index
 from acg_host.report.scene import Scene
 
-_WIDTH, _TALLEST, _SHORTEST, _MARGIN = 720, 680, 240, (64, 32)
+_WIDTH, _TALLEST, _SHORTEST, _MARGIN = 720, 740, 240, (64, 32)
 _LETTER, _LINE, _LONGEST_NAME = 6.9, 13, 24  # a name's pixels, and its letters
 _MOST_MARKS, _MOST_PLAIN = 300, 150  # nodes with a tooltip and, if there is room, a name
 
@@ -67,7 +67,8 @@ class Drawing:
         along = ends - starts
         across = along[:, ::-1] * (1, -1) / np.maximum(np.hypot(*along.T), 1e-9)[:, None]
         rows = np.rint(np.hstack([starts, ends]) + np.tile(aside * across, 2)).astype(int).tolist()
-        words, pen = [], None
+        words = []
+        pen: tuple[int, int] | None = None
         for x, y, to_x, to_y in rows:
             # Corners are joined where one arc leads on from the last.
             joined = pen and abs(pen[0] - x) + abs(pen[1] - y) <= 3 * abs(aside)
@@ -107,10 +108,11 @@ class Drawing:
         scene, names = self._scene, []
         ends = scene.network.tails[scene.route[:1000]], scene.network.heads[scene.route[:1000]]
         route = np.linspace(self._points[ends[0]], self._points[ends[1]], 12).reshape(-1, 2)
-        taken = np.array([(m.x - 4, m.y - 4, m.x + 4, m.y + 4) for m in self.marks]).reshape(-1, 4)
+        spots = [(m.x, m.y, 3 if m.role == "plain" else 9) for m in self.marks]
+        taken = np.array([(x - r, y - r, x + r, y + r) for x, y, r in spots]).reshape(-1, 4)
         for mark in self.marks:
             text = mark.name[: _LONGEST_NAME - 1] + "…" if mark.name[_LONGEST_NAME:] else mark.name
-            length = len(text) * _LETTER * (0.8 if mark.role == "plain" else 1)
+            length = len(text) * _LETTER * (0.82 if mark.role == "plain" else 1.08)
             gap = 6 if mark.role == "plain" else 13
             options = []
             for anchor, share, dx, dy in (

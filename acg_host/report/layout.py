@@ -6,6 +6,7 @@ from scipy.spatial.distance import cdist
 
 from acg_host.model.arrays import Flags, Floats
 from acg_host.model.network import Network
+from acg_host.report.excerpt import adjacency
 
 MOST_REFINED = 1200  # nodes; refining takes time and memory by their square
 _PIVOTS, _ROUNDS = 30, 40
@@ -48,8 +49,7 @@ def by_hops(graph: csr_array) -> Floats:
         return np.column_stack([np.arange(count, dtype=float), np.zeros(count)])
     refine = count <= MOST_REFINED
     pivots = np.sort(np.random.default_rng(0).permutation(count)[: None if refine else _PIVOTS])
-    hops = csgraph.dijkstra(graph, False, pivots, unweighted=True)
-    hops[np.isinf(hops)] = hops[np.isfinite(hops)].max() + 1
+    hops = csgraph.dijkstra(_in_one_piece(graph), False, pivots, unweighted=True)
     squares = hops[:: max(1, len(hops) // _PIVOTS)].T ** 2
     squares -= squares.mean(axis=0)
     squares -= squares.mean(axis=1, keepdims=True)
@@ -59,6 +59,15 @@ def by_hops(graph: csr_array) -> Floats:
     points *= np.where(points[0] > 0, -1, 1) * hops.max() / np.ptp(points[:, 0])
     points += 0.2 * _ring(count)
     return _refined(points, hops.astype(np.float32)) if refine else points
+
+
+def _in_one_piece(graph: csr_array) -> csr_array:
+    """With each island tied to the rim of the largest, where it wastes little of the page."""
+    pieces = csgraph.connected_components(graph, False)[1]
+    firsts, largest = np.unique(pieces, return_index=True)[1], np.bincount(pieces).argmax()
+    rim = csgraph.breadth_first_order(graph, firsts[largest], False, False)[-1]
+    islands = np.delete(firsts, largest)
+    return graph + adjacency(len(pieces), islands, np.full(len(islands), rim))
 
 
 def _refined(points: Floats, hops: Floats) -> Floats:

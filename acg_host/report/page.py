@@ -110,7 +110,7 @@ def _section(number: int, request: Request, result: Result) -> Markup:
     named = (getattr(constraint, "metric", None) for constraint in request.constraints)
     spelled = (network.metric_name(name) for name in (request.objective, *named) if name)
     metrics = [name for name in dict.fromkeys(spelled) if name and name != "hops"]
-    costs = network.metric(request.objective)
+    costs = network.metrics[network.metric_name(request.objective) or request.objective]
 
     def same(arcs: Sequence[int] | None) -> bool:
         return result.arcs is not None and set(arcs or ()) == set(result.arcs)
