@@ -4,6 +4,8 @@
 // gives the cheapest elementary path, and a node needs only its best pairs of cost and labels.
 #pragma once
 
+#include <utility>
+
 #include "igp.hpp"
 #include "query.hpp"
 
@@ -39,17 +41,21 @@ class SegmentSearch {
         stops.clear();
         heap.clear();
         best = -1;
+        nearly = {INF, 0, -1};
         ceiling = query.cutoff;
         pruned = INF;
         reach({spent, scope.last, prefix.labels, -1, -1});
         if (prefix.open) follow(*prefix.open, {spent, scope.last, prefix.labels, -1, -1});
         // One expansion is always made, so that the trees kept from it take the next call further.
-        for (bool first = true; !heap.empty() && heap.front().bound < ceiling; first = false) {
-            if (!first && clock.expired()) break;
+        for (int step = 0; !heap.empty() && heap.front().bound < ceiling; ++step) {
+            if (step && clock.expired()) break;
             std::pop_heap(heap.begin(), heap.end());
             const int index = heap.back().stop;
             heap.pop_back();
             if (!stops[index].beaten) expand(index);
+            // A* alone has no path until its last step, which is no use to a search cut short.
+            if (step % 16 == 0 && nearly.bound < ceiling)
+                expand(std::exchange(nearly, {INF, 0, -1}).stop);
         }
 
         Answer answer{{}, INF, std::min(pruned, heap.empty() ? INF : heap.front().bound)};
@@ -119,10 +125,18 @@ class SegmentSearch {
                 if (!tree[link.arc] || !scope.allows(link)) continue;
                 const double there = cost + costs[link.arc];
                 if (!is_promising(there + rest[link.node])) continue;
+                if (can_restart(link.node, there, start.labels)) continue;
                 reach({there, link.node, start.labels, start.parent, -1});
                 if (link.node != limit.target) pending.push_back({link.node, there});
             }
         }
+    }
+
+    // Whether a stop as cheap has a label to spare, and so reaches all that lies beyond `node`.
+    bool can_restart(int node, double cost, int labels) const {
+        for (int index = newest[node]; index >= 0; index = stops[index].older)
+            if (stops[index].labels < labels && stops[index].cost <= cost) return true;
+        return false;
     }
 
     void reach(Stop stop) {
@@ -147,6 +161,8 @@ class SegmentSearch {
         } else {
             heap.push_back({stop.cost + rest, rest, index});
             std::push_heap(heap.begin(), heap.end());
+            if (const double direct = stop.cost + rest_one[stop.node]; direct < nearly.bound)
+                nearly = {direct, 0, index};
         }
     }
 
@@ -183,6 +199,7 @@ class SegmentSearch {
     std::vector<int> newest, place; // by node
     std::vector<std::pair<int, double>> pending;
     int best = -1;
+    Entry nearly{};       // the stop from which one more segment promises the cheapest path
     double ceiling = INF; // the cutoff, and then the cost of the best stop at the target
     double pruned = INF;  // the least bound that the ceiling has turned away
 };
