@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-NATIVE := CMakeLists.txt $(wildcard native/* plugins/kernels/*)
+NATIVE := CMakeLists.txt $(wildcard native/* plugins/kernels/*.?pp plugins/kernels/*/*)
 
 .PHONY: install demo test lint bench bench-full stubs clean
 

@@ -80,9 +80,9 @@ def infeasible(network: Network, hops: int, seed: int, host: Host | None = None)
 def write(request: Request, file: TextIO) -> None:
     """A generated request in the paper's format."""
     network, rows = request.network, csv.writer(file, lineterminator="\n")
-    columns = [network.tails, network.heads, *(network.metrics[m] for m in ("cost", *METRICS))]
+    values = [network.metrics[name] for name in ("cost", *METRICS)]
     rows.writerow(["link_source", "link_destination", "cost", *METRICS])
-    rows.writerows(zip(*(column.astype(int).tolist() for column in columns), strict=True))
+    rows.writerows(np.column_stack([network.tails, network.heads, *values]).astype(int).tolist())
     rows.writerows([("source", "destination"), (request.source, request.target)])
     rows.writerow(["lower_bound", "upperbound"])
     rows.writerows((c.min or 0, c.max) for c in request.constraints if isinstance(c, Bound))

@@ -1,6 +1,7 @@
 """Small random networks, enumeration as the oracle, and ways to run the product."""
 
 import json
+import os
 import subprocess
 import sys
 import time
@@ -125,3 +126,14 @@ def assert_right(request, result, meets=meets, proven=True):
         assert best is None or abs(result.cost - best) < 1e-9, context
     assert result.arcs is None or result.arcs in paths, context
     assert best is None or (result.lower_bound or 0) <= best + 1e-9, context
+
+
+def seeds(count):
+    """ACG_TEST_EFFORT=20 runs every property test on twenty times as many."""
+    return range(count * int(os.environ.get("ACG_TEST_EFFORT", 1)))
+
+
+def brute(name, kinds, **settings):
+    """An entry for the plugin in tests/brute.py."""
+    command = ["python", str(ROOT / "tests" / "brute.py")]
+    return {"name": name, "command": command, "settings": {"kinds": kinds, **settings}}

@@ -1,6 +1,10 @@
 """A result in words."""
 
+from collections.abc import Sequence
+from itertools import islice
+
 from acg_host.cli.terminal import cell, columns, count
+from acg_host.host.reporting import descent
 from acg_host.model.numbers import show
 from acg_host.model.request import Request
 from acg_host.model.result import Conflict, Result
@@ -20,7 +24,7 @@ def headline(request: Request, result: Result) -> str:
 
 def brief(request: Request, result: Result) -> str:
     """One line, for a table of requests."""
-    detail = _route(request, result) if result.arcs is not None else cell(result.reason)
+    detail = _route(result) if result.arcs is not None else cell(result.reason)
     conflict = "\n" + _conflict(result.conflict) if result.conflict else ""
     return f"{headline(request, result)}: {detail}{conflict}"
 
@@ -28,7 +32,9 @@ def brief(request: Request, result: Result) -> str:
 def full(request: Request, result: Result) -> str:
     lines = [headline(request, result)]
     if result.arcs is not None:
-        lines.append(f"  {_route(request, result)}")
+        lines += (
+            [f"  {_route(result)}"] if request.structure == "path" else _tree(request, result.arcs)
+        )
     if result.reason and result.status != "error":
         lines.append(f"  {cell(result.reason)}")
     if (bare := result.unconstrained_cost) is not None and result.cost is not None:
@@ -62,7 +68,17 @@ def full(request: Request, result: Result) -> str:
     return "\n".join(lines)
 
 
-def _route(request: Request, result: Result) -> str:
+def _tree(request: Request, links: Sequence[int]) -> list[str]:
+    """Each node under its parent."""
+    network = request.network
+    arcs = [link * network.arcs_per_link for link in links]
+    nodes = islice(descent(network, network.node(request.source), arcs), _LONGEST_ROUTE)
+    lines = [f"  {'|  ' * (d - 1)}{'+- ' * (d > 0)}{cell(network.nodes[n])}" for n, d in nodes]
+    hidden = len(network.nodes) - len(lines)
+    return lines + [f"  ({hidden:,} more)"] * bool(hidden)
+
+
+def _route(result: Result) -> str:
     names, separator = [cell(node) for node in result.nodes or ()], " -> "
     if len(names) > _LONGEST_ROUTE:
         names[_LONGEST_ROUTE - 1 : -1] = [f"({len(names) - _LONGEST_ROUTE:,} more)"]

@@ -10,7 +10,7 @@ from acg_host.host.plan import Plan
 from acg_host.host.reporting import report
 from acg_host.model.arrays import Ragged
 from acg_host.model.deadline import Deadline
-from acg_host.model.errors import Interrupted, PluginError
+from acg_host.model.errors import InputError, Interrupted, PluginError
 from acg_host.model.request import Options, Request
 from acg_host.model.result import Progress, Result
 from acg_host.runtime.assignment import Post, Untaken, assign
@@ -20,6 +20,7 @@ from acg_host.runtime.panel import Panel
 from acg_host.search.context import Context
 from acg_host.search.state import State
 from acg_host.search.strategies import preload_master, search
+from acg_host.search.unconstrained import Unconstrained
 
 
 class Attempt:
@@ -33,6 +34,8 @@ class Attempt:
     ) -> None:
         self._catalog, self._options, self._deadline = catalog, options, deadline
         self._plan = Plan(request)
+        if request.structure != "path" and options.gamma != Options.gamma:
+            raise InputError("gamma applies only to paths. Leave it out.")
         space = self._plan.space
         self._state = State(space.costs, space.floor, self._deadline, watch)
         self._posts: list[Post] = []
@@ -65,7 +68,10 @@ class Attempt:
         if plan.contradiction:
             state.prove(np.inf)
             return True
-        if self._posts and self._options.strategy != "auto":
+        if self._posts and (
+            self._options.strategy != "auto"
+            or (len(self._posts) > 1 and plan.request.structure != "path")
+        ):
             preload_master()
         try:
             self._search()
@@ -94,7 +100,9 @@ class Attempt:
         problems = [plan.problem(post) for post in self._posts]
         panel = Panel(self._posts, problems, self._deadline, self._catalog.pool, options.threads)
         try:
-            search(Context(plan.space, panel, state, options))
+            atomics = panel if self._posts else Unconstrained(plan.space)
+            plan.settle_form(atomics.seats)
+            search(Context(plan.space, atomics, state, options))
             if (arcs := state.incumbent[1]) is not None:
                 for atomic, seat in enumerate(panel.seats):
                     if "explain" in seat.abilities:

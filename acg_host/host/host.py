@@ -4,12 +4,17 @@ from __future__ import annotations
 
 import threading
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
+from typing import Unpack
+
+from numpy.typing import ArrayLike
 
 from acg_host.host.attempt import Attempt
 from acg_host.host.explanation import Explainer
-from acg_host.host.solver import Solver
+from acg_host.host.solver import Settings, Solver
+from acg_host.host.subsets import Separation, Structural, SubsetRequest, ground_set
+from acg_host.model.constraints import Constraint
 from acg_host.model.deadline import Deadline
 from acg_host.model.errors import InputError
 from acg_host.model.request import Options, Request
@@ -17,6 +22,7 @@ from acg_host.model.result import Progress, Result
 from acg_host.runtime.audit import AuditLog
 from acg_host.runtime.catalog import Catalog
 from acg_host.runtime.discovery import discover
+from acg_host.search.space import Links
 
 
 class Host(Solver):
@@ -32,6 +38,35 @@ class Host(Solver):
         entries = discover(plugins)
         self._catalog = Catalog(entries, AuditLog(audit_log, entries) if audit_log else None)
         self._finalizer = weakref.finalize(self, self._catalog.close)
+
+    def solve_subset(
+        self,
+        costs: ArrayLike,
+        *,
+        metrics: Mapping[str, ArrayLike] | None = None,
+        constraints: Iterable[Constraint] = (),
+        structure: Structural | None = None,
+        separate: Separation | None = None,
+        union_free: bool = False,
+        links: Links | None = None,
+        **options: Unpack[Settings],
+    ) -> Result:
+        """Like `solve`, for the cheapest set of elements. The result's `arcs` are their positions.
+
+        costs: one for each element, of either sign.
+        metrics: values for each element, which constraints can name.
+        structure: given the CVXPY variable x, returns linear constraints on it.
+        separate: given x and values for it, returns linear constraints that the values violate. It
+            must find one whenever values of 0 and 1 are not allowed.
+        union_free: your promise that no two different solutions of atomics unite into a solution.
+        links: the form of the master. By default the strongest that is valid.
+        """
+        elements = ground_set(costs, metrics or {})
+        request = SubsetRequest(
+            elements, None, None, "cost", tuple(constraints), "subset",
+            structural=structure, separate=separate, union_free=union_free, links=links,
+        )  # fmt: skip
+        return self.answer(request, Options(**options))
 
     def answer(
         self,

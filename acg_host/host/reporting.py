@@ -1,6 +1,7 @@
 """The state of a finished search as a Result."""
 
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -18,8 +19,10 @@ from acg_host.search.state import State
 
 
 def report(plan: Plan, state: State, posts: Sequence[Post], notes: Mapping[int, Notes]) -> Result:
-    network = plan.request.network
+    network, structure = plan.network, plan.request.structure
     cost, arcs = state.incumbent
+    if arcs is not None and structure != "path":
+        arcs = np.sort(arcs)
     status: Status
     if arcs is None:
         status = "infeasible" if state.proven else "unknown"
@@ -47,15 +50,33 @@ def report(plan: Plan, state: State, posts: Sequence[Post], notes: Mapping[int, 
             for atomic, post in enumerate(posts)
         ],
         constraints=[_usage(network, c, posts, arcs, notes) for c in plan.request.constraints],
-        directed=network.directed,
+        directed=None if structure == "subset" else structure == "path" and network.directed,
         stats=state.stats,
         history=state.history,
     )
 
 
-def _nodes(plan: Plan, arcs: Ints) -> list[object]:
-    network = plan.request.network
-    return [network.nodes[node] for node in (plan.space.source, *network.heads[arcs].tolist())]
+def _nodes(plan: Plan, arcs: Ints) -> list[object] | None:
+    """In the order of a path, or of a walk down a tree from its root."""
+    network = plan.network
+    if plan.request.structure == "subset":
+        return None
+    if plan.request.structure == "path":
+        return [network.nodes[node] for node in (plan.source, *network.heads[arcs].tolist())]
+    return [network.nodes[node] for node, _ in descent(network, plan.source, arcs.tolist())]
+
+
+def descent(network: Network, root: int, arcs: Sequence[int]) -> Iterator[tuple[int, int]]:
+    """The nodes of a tree, depth first, each with its depth."""
+    neighbours = defaultdict(list)
+    for a, b in zip(network.tails[arcs].tolist(), network.heads[arcs].tolist(), strict=True):
+        neighbours[a].append(b)
+        neighbours[b].append(a)
+    stack = [(root, -1, 0)]
+    while stack:
+        node, parent, depth = stack.pop()
+        yield node, depth
+        stack += [(n, node, depth + 1) for n in reversed(neighbours[node]) if n != parent]
 
 
 def _totals(network: Network, arcs: Ints) -> dict[str, float | None]:
@@ -105,9 +126,12 @@ def _reason(plan: Plan, state: State, posts: Sequence[Post]) -> str:
         return "The search ended without a proof: it did not branch, or a Check stayed unknown."
     if not plan.space.cheapest(Queries.after(ROOT)).found[0]:
         under = f" under: {'; '.join(map(str, plan.strikers))}" if plan.strikers else ""
+        if request.structure != "path":
+            return f"The network is not connected{under}, so no tree spans it."
         return f'"{request.target}" cannot be reached from "{request.source}"{under}.'
-    if state.refuted_by is not None:
+    noun = request.structure.replace("_", " ")
+    if state.refuted_by is not None and posts:
         post = posts[state.refuted_by]
         held = [*(duty.constraint for duty in post.duties), *plan.strikers]
-        return f"{post.plugin.name} proves that no path meets: {'; '.join(map(str, held))}."
-    return "No path is accepted by all the atomics together."
+        return f"{post.plugin.name} proves that no {noun} meets: {'; '.join(map(str, held))}."
+    return f"No {noun} meets all the constraints together."

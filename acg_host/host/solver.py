@@ -52,6 +52,20 @@ class Solver(ABC):
         request = Request(network, source, target, minimize, tuple(constraints))
         return self.answer(request, Options(**options))
 
+    def solve_tree(
+        self,
+        graph: Network | networkx.Graph,
+        root: Hashable,
+        *,
+        minimize: str | None = None,
+        constraints: Iterable[Constraint] = (),
+        **options: Unpack[Settings],
+    ) -> Result:
+        """Like `solve`, for the cheapest spanning tree. The result's `arcs` are link positions."""
+        network = graph if isinstance(graph, Network) else from_networkx(graph)
+        request = Request(network, root, None, minimize, tuple(constraints), "spanning_tree")
+        return self.answer(request, Options(**options))
+
     @abstractmethod
     def answer(
         self,

@@ -109,10 +109,11 @@ class Panel:
         if "check" in session.abilities:
             return [verdicts for verdicts, _ in session.check(tasks, seconds)]
         arcs, trusted = self._problems[0].topology.arcs, session.plugin.entry.certificates
+        subsets = self._problems[0].structure == "subset"
         plans = [standins.check_as_solves(atomic, paths, arcs) for atomic, paths in tasks]
         answers = iter(self._solve(seconds, session, [part for plan in plans for part in plan]))
         return [
-            standins.verdicts_from(list(islice(answers, len(plan))), paths, trusted)
+            standins.verdicts_from(list(islice(answers, len(plan))), paths, trusted, subsets)
             for plan, (_, paths) in zip(plans, tasks, strict=True)
         ]
 

@@ -112,13 +112,19 @@ def check_as_solves(atomic: int, paths: Ragged, arcs: int) -> list[Task]:
     return tasks
 
 
-def verdicts_from(answers: Sequence[Answers], paths: Ragged, trusted: bool) -> Codes:
-    """Finding nothing rejects a path only with a proof."""
+def verdicts_from(answers: Sequence[Answers], paths: Ragged, trusted: bool, subsets: bool) -> Codes:
+    """Finding nothing rejects a solution only with a proof.
+
+    Only a subset can hold another solution, and in a union-free problem that rules it out.
+    """
     verdicts = np.zeros(len(paths), np.uint8)
     for row, answer in enumerate(answers):
         if answer.found[0]:
-            if np.array_equal(answer.paths[0], paths[row]):
+            found, asked = sorted(answer.paths.items.tolist()), sorted(paths[row].tolist())
+            if found == asked:
                 verdicts[row] = Verdict.ACCEPTED
+            elif subsets and set(found) < set(asked):
+                verdicts[row] = Verdict.REJECTED
         elif trusted and answer.proofs[0] == Proof.INFEASIBLE:
             verdicts[row] = Verdict.REJECTED
     return verdicts

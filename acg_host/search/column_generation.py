@@ -1,6 +1,6 @@
 """The paper's ACG-Solve: column generation on the master, for a bound and for incumbents."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,13 +10,14 @@ from acg_host.model.deadline import Deadline
 from acg_host.model.numbers import TOLERANCE
 from acg_host.search.atomics import Replies
 from acg_host.search.consensus import ACCEPTED
-from acg_host.search.context import Context
+from acg_host.search.context import ROOT, Context
 from acg_host.search.lp import Rebuilt, Warm
-from acg_host.search.master import Master, Solution
+from acg_host.search.master import Master, Setting, Solution
 
-_SMOOTHING = 0.8  # the master is very degenerate, so its duals alone swing wildly
-_EPSILON = 1e-7  # in units of the master's scale
-_MOST_PENALTY = 1e6
+# In the master's scale, where a typical arc costs 1.
+_EPSILON = 1e-6
+_FIRST_RADIUS = 0.02
+_MOST_PENALTY = 1e8
 
 
 @dataclass
@@ -24,122 +25,158 @@ class Relaxation:
     """The progress of column generation at one node of the tree."""
 
     query: Queries
-    centre: Floats  # the prices, by atomic and arc, that gave the best bound
+    centre: Floats  # the best prices so far, by atomic and arc, in the master's scale
+    value: float  # what they seem to be worth; with heuristic pricing that is no bound
     bound: float = -np.inf
+    radius: float = _FIRST_RADIUS
     converged: bool = False
-    patience: float = 0.02  # the seconds for one pricing round
-    solution: Solution | None = None
+    x: Floats | None = None  # by arc, from the latest solve
+
+    def child(self, query: Queries) -> "Relaxation":
+        return replace(self, query=query, converged=False, radius=_FIRST_RADIUS, x=None)
 
 
 class ColumnGeneration:
     def __init__(self, context: Context) -> None:
         self._context, self._state, self._space = context, context.state, context.space
         self._open: Flags = self._space.costs < np.inf
-        self._costs: Floats = np.where(self._open, self._space.costs, 0)
-        known = [abs(self._costs[path].sum()) for path in self._state.favourites.values()]
-        scale = max(known, default=0) or float(np.abs(self._costs).max(initial=0)) or 1.0
-        self.master = Master(self._space, context.count, scale)
+        costs = np.where(self._open, self._space.costs, 0)
+        favourites = Ragged.of(self._state.favourites.values())
+        sample = np.abs(costs[favourites.items] if costs[favourites.items].any() else costs)
+        self._scale = float(sample.sum()) / max(1, len(sample)) or 1.0
+        self._costs: Floats = costs / self._scale
+        self._penalty = 2 * (1 + float(np.abs(favourites.sums(self._costs)).max(initial=0)))
+        self._patience = 0.02  # the seconds for one pricing round
+        self.master = Master(self._space, context.count, self._scale)
+        self.master.add(np.array([*self._state.favourites], int), favourites)
         solver = context.options.lp_solver
         self._lp = Rebuilt(self.master, solver) if solver else Warm(self.master)
-        for atomic, path in self._state.favourites.items():
-            self._add(atomic, path)
-        self._centre = np.zeros((context.count, len(self._costs)))
-        self._centre[np.argmax(context.root_bounds)] = self._costs
 
-    def at(self, query: Queries) -> Relaxation:
-        """Prices start with all the cost on the atomic that has the best bound alone."""
-        return Relaxation(query, self._centre, max(self._context.root_bounds))
+    def root(self) -> Relaxation:
+        """Prices start with each arc's cost shared evenly among the atomics."""
+        context, shares = self._context, self._costs
+        value = float(np.mean(context.root_bounds)) / self._scale
+        if self._space.links != "equal" and shares.min(initial=0) < 0:
+            shares, value = np.maximum(shares, 0), -np.inf
+        centre = np.tile(shares / context.count, (context.count, 1))
+        return Relaxation(Queries.after(ROOT), centre, value)
 
-    def run(self, node: Relaxation, seconds: float) -> float:
-        """Goes on until the time is up or nothing more can be gained. Returns a proven bound."""
+    def run(self, node: Relaxation, seconds: float, haste: float = 0) -> float:
+        """Goes on until the time is up or little is left to gain. Returns a proven bound.
+
+        Little is nothing, or with `haste` that share of what pruning the node would take.
+        """
         state, clock = self._state, Deadline(seconds)
-        if (incumbent := state.incumbent[1]) is not None:
-            for atomic in range(self._context.count):
-                self._add(atomic, incumbent)
+        if not len(self.master.linked):  # there is no solution, or only the empty one
+            node.converged = True
         while not (node.converged or node.bound >= state.cutoff or clock.expired or state.finished):
-            usable = self._space.fitting(Ragged.of(self.master.columns), node.query)
-            usable[: self.master.atomics] = True
-            solution = self._solve_master(usable, min(clock.left, state.deadline.left))
+            setting = self._setting(node)
+            solution = self._lp.solve(setting, min(clock.left, state.deadline.left))
+            state.stats.lp_solves += 1
             if solution is None:
                 node.converged = not clock.expired  # the solver failed, which proves nothing
                 break
-            node.solution, started = solution, clock.elapsed
-            if self._price(node, solution, _SMOOTHING) or self._price(node, solution, 0):
+            node.x = np.zeros(len(self._costs))
+            node.x[self.master.support] = solution.variables.x
+            dummies = solution.variables.y[: self.master.atomics].sum()
+            artificial = dummies + solution.variables.relief[0] > _EPSILON
+            needed = min(state.cutoff, self._space.ceiling) / self._scale - node.value
+            self.master.note_use(solution)
+            little = max(_EPSILON, haste * min(needed, 1)) if haste else _EPSILON
+            if solution.value - node.value > little and self._price(node, setting, solution):
                 continue
-            if clock.elapsed - started > node.patience / 2:  # some pricing may have been cut short
-                node.patience *= 4
-            elif self._needs_dummies(solution) and self.master.penalty < _MOST_PENALTY:
-                self.master.penalty *= 8  # it starts low, which keeps the first duals moderate
+            if artificial and self._penalty < _MOST_PENALTY:
+                self._penalty *= 8  # it starts low, which keeps the first duals moderate
             else:
                 node.converged = True
         return node.bound
 
-    def _solve_master(self, usable: Flags, seconds: float) -> Solution | None:
-        if not self.master.links:  # dummies alone: there is nothing for a solver to decide
-            ones = np.ones(self.master.atomics)
-            return Solution(
-                ones.sum() * self.master.penalty, ones * self.master.penalty, ones[:0], ones
-            )
-        self._state.stats.lp_solves += 1
-        return self._lp.solve(usable, seconds)
+    def _setting(self, node: Relaxation) -> Setting:
+        usable = self._space.fitting(self.master.columns, node.query)
+        usable[: self.master.atomics] = True
+        lower, upper = np.zeros(len(self._costs)), self._open.astype(float)
+        lower[node.query.prefixes.items], upper[node.query.banned.items] = 1, 0
+        return Setting(usable, lower, upper, node.centre, node.radius, self._penalty)
 
-    def _needs_dummies(self, solution: Solution) -> bool:
-        return bool(solution.y[: self.master.atomics].sum() > _EPSILON)
-
-    def _price(self, node: Relaxation, solution: Solution, smoothing: float) -> bool:
-        """One pricing round. True if it added a column that improves the master."""
-        duals = self._duals(solution)
-        prices = smoothing * node.centre + (1 - smoothing) * duals
+    def _price(self, node: Relaxation, setting: Setting, solution: Solution) -> bool:
+        """One pricing round. False if another under the same duals would gain nothing."""
+        prices, started = node.centre.copy(), self._state.deadline.elapsed
+        prices[:, self.master.linked] = solution.linking_duals.reshape(-1, len(prices)).T
+        if self._space.links != "equal":
+            prices = np.maximum(prices, 0)
         tasks = [
-            Task(atomic, np.where(self._open, costs, np.inf), node.query, keep=False)
+            Task(atomic, np.where(self._open, costs * self._scale, np.inf), node.query, keep=False)
             for atomic, costs in enumerate(prices)
         ]
-        replies = self._context.referee.solve(tasks, node.patience)
-        if (bound := self._lagrangian(prices, tasks, replies)) > node.bound:
-            node.bound, node.centre = bound, prices
-            if not len(node.query.prefixes.items) + len(node.query.banned.items):
-                self._state.prove(bound)
+        replies = self._context.referee.solve(tasks, self._patience)
+        cut_short = self._state.deadline.elapsed - started > self._patience / 2
+        structural = self._structural_term(prices, setting, solution)
+        new_columns = self._offer(replies)
 
-        # Each path is offered to every atomic that accepts it.
-        found = {r.paths.items.tobytes(): k for k, r in enumerate(replies) if r.found[0]}
-        paths = Ragged.of(replies[k].paths.items for k in found.values())
-        finders = np.array([*found.values()], int)
-        verdicts = self._context.consensus.verdicts(paths, finders, node.patience, thorough=True)
-        improved = False
-        for atomic, row in np.argwhere(verdicts == ACCEPTED).tolist():
-            price = duals[atomic, paths[row]].sum() / self.master.scale
-            added = self._add(atomic, paths[row])
-            improved |= added and price < solution.convexity_duals[atomic] - _EPSILON
-        return improved
+        proven = [self._proven(task, reply) for task, reply in zip(tasks, replies, strict=True)]
+        node.bound = max(node.bound, self._lagrangian([structural, *proven]))
+        if not len(node.query.prefixes.items) + len(node.query.banned.items):
+            self._state.prove(node.bound)
 
-    def _duals(self, solution: Solution) -> Floats:
-        """The linking duals by atomic and arc.
+        seeming = [
+            bound if exact or not reply.found[0] else reply.costs[0]
+            for bound, reply, exact in zip(
+                proven, replies, self._context.referee.exact, strict=True
+            )
+        ]
+        on_course = self._steer(
+            node, prices, (structural + sum(seeming)) / self._scale, solution.value
+        )
+        if cut_short and not (on_course or new_columns):
+            self._patience *= 4
+        return on_course or new_columns or cut_short
 
-        What an arc costs beyond its duals is shared out evenly. They stay optimal for the master,
-        and no arc looks free to an atomic merely because none of its columns has used it yet.
+    def _steer(self, node: Relaxation, prices: Floats, value: float, promised: float) -> bool:
+        """A trust region: it moves to better prices, and grows while the master predicts well.
+
+        Returns whether the master did.
         """
-        duals = np.zeros_like(self._centre)
-        duals[self.master.linked()] = np.maximum(solution.linking_duals, 0) * self.master.scale
-        spare = self._space.least(self._costs - duals.sum(axis=0))[1]
-        return duals + spare / len(duals)
+        agreement = float(value > -np.inf)
+        if node.value > -np.inf:
+            agreement = (value - node.value) / (promised - node.value)
+            node.radius *= 2 if agreement > 0.5 else 0.85 if agreement < 0.05 else 1
+            node.radius = min(max(node.radius, _FIRST_RADIUS / 30), _MOST_PENALTY)
+        if value > node.value:
+            node.centre, node.value = prices, value
+        return agreement > 0.5
 
-    def _lagrangian(self, prices: Floats, tasks: list[Task], replies: list[Replies]) -> float:
-        """A bound that holds for any prices. It sums only what is proven of the pricing."""
-        terms = [self._space.least(self._costs - prices.sum(axis=0))[0]]
-        for task, reply in zip(tasks, replies, strict=True):
-            proven = reply.bounds[0]
-            if proven < reply.costs[0]:
-                proven = max(proven, self._space.cheapest(task.queries, task.costs).bounds[0])
-            terms.append(proven)
+    def _offer(self, replies: list[Replies]) -> bool:
+        """Each solution becomes a column of every atomic that accepts it. True if any is new."""
+        found = {r.paths.items.tobytes(): k for k, r in enumerate(replies) if r.found[0]}
+        solutions = Ragged.of(replies[k].paths.items for k in found.values())
+        finders = np.array([*found.values()], int)
+        table = self._context.consensus.verdicts(solutions, finders, self._patience, thorough=True)
+        atomics, rows = np.nonzero(table == ACCEPTED)
+        added = int(self.master.add(atomics, solutions.take(rows)).sum())
+        self._state.stats.columns += added
+        return added > 0
+
+    def _proven(self, task: Task, reply: Replies) -> float:
+        """What a heuristic's solution costs is no bound, but the host's own cheapest always is."""
+        if reply.bounds[0] >= reply.costs[0]:
+            return float(reply.bounds[0])
+        return float(max(reply.bounds[0], self._space.cheapest(task.queries, task.costs).bounds[0]))
+
+    def _structural_term(self, prices: Floats, setting: Setting, solution: Solution) -> float:
+        """The least that x can add, with the structural rows priced out as well."""
+        matrix, limits = self._space.rows(self.master.support)
+        duals = np.maximum(solution.structural_duals, 0)
+        reduced = self._costs - prices.sum(axis=0)
+        reduced[self.master.support] += duals @ matrix
+        least = np.minimum(reduced * setting.lower, reduced * setting.upper).sum()
+        noise = 1e-14 * (np.abs(prices[:, self.master.linked]).sum() + duals @ np.abs(limits))
+        return float(least - duals @ limits - noise) * self._scale
+
+    def _lagrangian(self, terms: list[float]) -> float:
+        """A bound under any prices, whatever the master's own value or its dummies say."""
         if np.inf in terms:
             return np.inf
-        bound = sum(terms) - TOLERANCE / 2 * sum(map(abs, terms))
-        ceiling = self._space.ceiling
-        if bound > ceiling + abs(ceiling) * 1e-6 + _EPSILON * self.master.scale:
+        bound, ceiling = sum(terms) - TOLERANCE / 2 * sum(map(abs, terms)), self._space.ceiling
+        if bound > ceiling + _EPSILON * (abs(ceiling) + self._scale):
             return np.inf
         return float(self._state.round_up(np.array(bound)))
-
-    def _add(self, atomic: int, path: np.ndarray) -> bool:
-        added = self.master.add(atomic, path)
-        self._state.stats.columns += added
-        return added

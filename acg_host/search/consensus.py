@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from acg_host.model.arrays import Codes, Floats, Index, Ragged
+from acg_host.model.arrays import Codes, Index, Ragged
 from acg_host.model.batch import Verdict
 from acg_host.search.ledger import fingerprints
 from acg_host.search.referee import Referee
+from acg_host.search.space import Space
 from acg_host.search.state import State
 
 ACCEPTED, REJECTED, UNKNOWN = (np.uint8(v) for v in (Verdict.ACCEPTED, Verdict.REJECTED, 0))
@@ -17,8 +18,8 @@ _MOST_UNDECIDED = 50_000
 
 
 class Consensus:
-    def __init__(self, referee: Referee, state: State, costs: Floats) -> None:
-        self._referee, self._state, self._costs = referee, state, costs
+    def __init__(self, referee: Referee, state: State, space: Space) -> None:
+        self._referee, self._state, self._space, self._costs = referee, state, space, space.costs
         self._rejections = np.ones((2, referee.count))  # and questions, by atomic
         self._seen: set[int] = set()
         self._undecided = Ragged.empty(0)
@@ -51,8 +52,9 @@ class Consensus:
                 self._rejections[:, k] += int((codes == REJECTED).sum()), len(codes)
         if (agreed := (table == ACCEPTED).all(axis=0)).any():
             costs = np.where(agreed, solutions.sums(self._costs), np.inf)
-            best = int(costs.argmin())
-            self._state.improve(float(costs[best]), solutions[best])
+            for row in np.argsort(costs)[: agreed.sum()].tolist():
+                if costs[row] < self._state.cost and self._space.admits(solutions[row]):
+                    self._state.improve(float(costs[row]), solutions[row])
         return table
 
     def consider(

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from acg_host.model.arrays import Flags, Floats, Index, Ragged
 from acg_host.model.batch import Task
-from acg_host.search.paths import Paths
+from acg_host.search.space import Space
 
 _WINDOW = 400_000  # arcs on record between audits
 _KEPT = 50_000  # arcs of the earliest records, which stay: they cover the top of the tree
@@ -51,7 +51,7 @@ def exceeds(bounds: Floats | float, costs: Floats) -> Flags:
 class Ledger:
     """Audits in bulk, because matching one wave at a time would cost more than the wave."""
 
-    def __init__(self, space: Paths) -> None:
+    def __init__(self, space: Space) -> None:
         self._space = space
         self._certificates: list[_Record] = []
         self._solutions: list[_Record] = []

@@ -5,13 +5,11 @@ import warnings
 import cvxpy as cp
 import highspy
 import numpy as np
-from scipy.sparse import csc_array, vstack
+from scipy.sparse import csc_array, csr_array, hstack, vstack
 
-from acg_host.model.arrays import Flags, Index
+from acg_host.model.arrays import Floats, Index
 from acg_host.model.errors import InputError, suggest
-from acg_host.search.master import Master, Solution
-
-_PRIMAL_SIMPLEX = 4  # new columns leave the basis feasible
+from acg_host.search.master import Master, Parts, Setting, Solution
 
 
 def solver_named(name: str) -> str:
@@ -26,22 +24,20 @@ class Rebuilt:
     def __init__(self, master: Master, solver: str) -> None:
         self._master, self._solver = master, solver_named(solver)
 
-    def solve(self, usable: Flags, seconds: float) -> Solution | None:
-        model = self._master.model(usable)
+    def solve(self, setting: Setting, seconds: float) -> Solution | None:
+        problem, places = self._master.model(setting)
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # inaccurate duals still give valid bounds
-                model.problem.solve(solver=self._solver)
+                problem.solve(solver=self._solver)
         except cp.SolverError:
             return None
-        if model.variable.value is None or model.linking.dual_value is None:
+        values = problem.variables()[0].value
+        if values is None or problem.constraints[0].dual_value is None:
             return None
-        return Solution(
-            model.problem.value,
-            -np.ravel(model.convexity.dual_value),
-            np.ravel(model.linking.dual_value),
-            model.variable.value[-len(usable) :],
-        )
+        convexity, linking, structural = (np.ravel(c.dual_value) for c in problem.constraints)
+        variables = Parts(*(values[part] for part in places))
+        return Solution(problem.value, variables, -convexity, linking, structural)
 
 
 class Warm:
@@ -49,58 +45,91 @@ class Warm:
 
     def __init__(self, master: Master) -> None:
         self._master = master
-        self._support: Index | None = None
+        self._edition = -1
 
-    def solve(self, usable: Flags, seconds: float) -> Solution | None:
+    def solve(self, setting: Setting, seconds: float) -> Solution | None:
         master = self._master
-        if master.support() is self._support:
-            self._append()
-        else:
-            self._compile()
-        highs, atomics = self._highs, master.atomics
-        y = np.arange(len(usable), dtype=np.int32) + len(master.support())
-        highs.changeColsBounds(len(y), y, np.zeros(len(y)), np.where(usable, np.inf, 0))
-        highs.changeColsCost(atomics, y[:atomics], np.full(atomics, master.penalty))
+        if master.edition != self._edition:
+            self._compile(setting)
+        self._append_links()
+        self._append_columns()
+        self._append_cuts()
+        highs, order = self._highs, np.argsort(np.concatenate(self._places))
+        everything = np.arange(len(order), dtype=np.int32)
+        lower, upper = master.bounds(setting)
+        highs.changeColsBounds(len(order), everything, lower[order], upper[order])
+        highs.changeColsCost(len(order), everything, np.concatenate(master.costs(setting))[order])
         highs.setOptionValue("time_limit", highs.getRunTime() + max(seconds, 1e-3))
         highs.run()
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return None
         solution = highs.getSolution()
-        duals = np.array(solution.row_dual)
-        values = np.array(solution.col_value)[y]
-        return Solution(highs.getObjectiveValue(), duals[:atomics], -duals[self._links], values)
-
-    def _compile(self) -> None:
-        master = self._master
-        # CVXPY's conic form: equalities and then rows with <=, each kind in the order given.
-        data = master.model().problem.get_problem_data(cp.HIGHS)[0]
-        rows, upper, equalities = data["A"].tocsr(), data["b"], data["dims"].zero
-        lower = np.where(np.arange(len(upper)) < equalities, upper, -np.inf)
-        count = rows.shape[1]
-
-        self._highs = highs = highspy.Highs()
-        highs.setOptionValue("output_flag", False)
-        highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
-        highs.addVars(count, np.zeros(count), np.full(count, np.inf))
-        highs.changeColsCost(count, np.arange(count, dtype=np.int32), data["c"])
-        highs.addRows(len(upper), lower, upper, rows.nnz, rows.indptr, rows.indices, rows.data)
-        self._links: Index = equalities + np.arange(len(master.links))
-        self._support, self._columns = master.support(), len(master.columns)
-
-    def _append(self) -> None:
-        master, highs = self._master, self._highs
-        x = np.searchsorted(master.support(), master.linked()[1][len(self._links) :])
-        new = np.arange(len(x))
-        self._links = np.append(self._links, highs.getNumRow() + new)
-        zeros = np.zeros(len(x))
-        highs.addRows(len(x), zeros - np.inf, zeros, len(x), new, x, zeros - 1)
-
-        owners = master.owners[self._columns :]
-        count, zeros = len(owners), np.zeros(len(owners))
-        belongs = csc_array((zeros + 1, owners, np.arange(count + 1)), (master.atomics, count))
-        block = vstack([belongs, master.uses(self._columns)], "csc")
-        rows = np.append(np.arange(master.atomics), self._links)[block.indices]
-        highs.addCols(
-            count, zeros, zeros, zeros + np.inf, block.nnz, block.indptr, rows, block.data
+        values, duals = np.array(solution.col_value), np.array(solution.row_dual)
+        return Solution(
+            highs.getObjectiveValue(),
+            Parts(*(values[part] for part in self._places)),
+            duals[: master.atomics],
+            -duals[self._links],
+            -duals[self._structural],
         )
-        self._columns = len(master.columns)
+
+    def _compile(self, setting: Setting) -> None:
+        problem, self._places = self._master.model(setting)
+        # CVXPY lists the equalities and then the rows with <=, which keeps the order given.
+        data = problem.get_problem_data(cp.HIGHS)[0]
+        limits, count = data["b"], len(data["c"])
+        self._highs = highspy.Highs()
+        self._highs.setOptionValue("output_flag", False)
+        self._highs.addVars(count, np.zeros(count), np.zeros(count))
+        lower = np.where(np.arange(len(limits)) < data["dims"].zero, limits, -np.inf)
+        rows = self._add_rows(data["A"].tocsr(), lower, limits)[self._master.atomics :]
+        self._links, self._structural = np.split(rows, [len(self._places.above)])
+        self._edition = self._master.edition
+
+    def _add_rows(self, rows: csr_array, lower: Floats, upper: Floats) -> Index:
+        first = self._highs.getNumRow()
+        self._highs.addRows(
+            len(upper), lower, upper, rows.nnz, rows.indptr, rows.indices, rows.data
+        )
+        return first + np.arange(len(upper))
+
+    def _add_columns(self, block: csc_array, rows: Index) -> Index:
+        """Their costs and bounds are set before each solve."""
+        first, count = self._highs.getNumCol(), block.shape[1]
+        zeros, entries = np.zeros(count), (block.nnz, block.indptr, rows[block.indices], block.data)
+        self._highs.addCols(count, zeros, zeros, zeros, *entries)
+        return first + np.arange(count)
+
+    def _append_links(self) -> None:
+        master, places = self._master, self._places
+        if count := len(master.linked) * master.atomics - len(self._links):
+            ones, steps = np.ones(count), np.arange(count + 1)
+            minus_x = csr_array((-ones, master.x_of_links()[-count:], steps))
+            lower = 0 * ones if master.space.links == "equal" else -np.inf * ones
+            rows = self._add_rows(minus_x, lower, 0 * ones)
+            identity = csc_array((ones, steps[:-1], steps))
+            self._links = np.append(self._links, rows)
+            self._places = places._replace(
+                above=np.append(places.above, self._add_columns(-identity, rows)),
+                below=np.append(places.below, self._add_columns(identity, rows)),
+            )
+
+    def _append_columns(self) -> None:
+        master, known = self._master, len(self._places.y)
+        if count := len(master.owners) - known:
+            entries = np.ones(count), master.owners[known:], np.arange(count + 1)
+            block = vstack([csc_array(entries, (master.atomics, count)), master.uses(known)], "csc")
+            added = self._add_columns(block, np.append(np.arange(master.atomics), self._links))
+            self._places = self._places._replace(y=np.append(self._places.y, added))
+
+    def _append_cuts(self) -> None:
+        (matrix, limits), known = (
+            self._master.space.rows(self._master.support),
+            len(self._structural),
+        )
+        if count := len(limits) - known:
+            rows = hstack([matrix[known:], csr_array(-np.ones((count, 1)))], "csr")
+            columns = np.append(self._places.x, self._places.relief)[rows.indices]
+            rows = csr_array((rows.data, columns, rows.indptr))
+            added = self._add_rows(rows, np.full(count, -np.inf), limits[known:])
+            self._structural = np.append(self._structural, added)

@@ -1,100 +1,149 @@
-"""The restricted master of ACG-M-RL: the LP that looks for consensus among the atomics' paths.
+"""The restricted master: the LP that looks for consensus among the atomics' solutions.
 
-Two things differ from the paper, and neither changes the LP's value. A linking row exists only
-for an arc that one of the atomic's columns uses, and on a large network x exists only near those.
+It is the paper's ACG-M-RL for paths and Generic-ACG-M-RL otherwise, with two additions that leave
+its final value alone. Linking rows exist only for arcs that matter so far. And each has two slacks,
+priced so that its dual stays in a box around the best prices yet: the master is very degenerate,
+and free duals swing too wildly to converge.
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 import cvxpy as cp
 import numpy as np
 from scipy.sparse import csc_array, csr_array
 
-from acg_host.model.arrays import Flags, Floats, Index, Ints, Ragged
-from acg_host.search.paths import Paths
+from acg_host.model.arrays import Flags, Floats, Index, Ragged
+from acg_host.search.space import Space
 
-_SMALL = 2_000  # arcs, up to which x covers the whole network
+_MOST_COLUMNS = 3000  # past this, the half that was least lately of use is dropped
+
+_T = TypeVar("_T")
 
 
-class Model(NamedTuple):
-    """One variable holds x and then y, so that a compiled column's position is known."""
+class Parts(NamedTuple, Generic[_T]):
+    """Something for each group of the master's variables."""
 
-    problem: cp.Problem
-    variable: cp.Variable
-    convexity: cp.Constraint
-    linking: cp.Constraint
+    x: _T  # by arc of the support
+    y: _T  # by column
+    above: _T  # by linking row
+    below: _T
+    relief: _T  # one slack for all the structural rows, so that the LP always has a solution
+
+
+@dataclass(frozen=True)
+class Setting:
+    """What changes from one solve to the next. Costs are in the master's scale."""
+
+    usable: Flags  # the columns that fit the node of the tree
+    lower: Floats  # x's bounds there, by arc
+    upper: Floats
+    centre: Floats  # of the box for the duals, by atomic and arc
+    radius: float
+    penalty: float  # the cost of a dummy column, and of relief
 
 
 @dataclass(frozen=True)
 class Solution:
     value: float
-    convexity_duals: Floats  # the paper's beta, by atomic
-    linking_duals: Floats  # the paper's gamma, by linking row
-    y: Floats
+    variables: Parts[Floats]
+    convexity_duals: Floats  # the paper's beta
+    linking_duals: Floats  # the paper's gamma
+    structural_duals: Floats
 
 
 class Master:
     """The column pool, which serves the whole tree, and the model over it.
 
-    The first column of each atomic is its dummy: an empty path that costs `penalty`.
-    Costs are divided by `scale`, so that the solver's tolerances suit any unit.
+    The first column of each atomic is its dummy, an empty solution at a high cost. Linking row
+    `i * atomics + k` is that of atomic k and arc `linked[i]`. Costs are divided by `scale`, so that
+    the solver's tolerances suit any unit.
     """
 
-    def __init__(self, space: Paths, atomics: int, scale: float) -> None:
+    def __init__(self, space: Space, atomics: int, scale: float) -> None:
         self.space, self.atomics, self.scale = space, atomics, scale
-        self.penalty = 2.0
-        self.owners = list(range(atomics))  # by column
-        self.columns: list[Ints] = [np.zeros(0, np.int32)] * atomics
-        self.rows: list[Index] = [np.zeros(0, np.intp)] * atomics  # each column's linking rows
-        self.links: dict[tuple[int, int], int] = {}  # (atomic, arc) to its linking row
-        self._pool: set[tuple[int, bytes]] = set()
-        self._support: Index = np.zeros(0, np.intp)
+        self.owners: Index = np.arange(atomics)
+        self.columns = Ragged.empty(atomics)
+        self.linked: Index = np.zeros(0, np.intp)
+        self.support: Index = self.linked
+        self.edition = 0  # changes when the model does more than grow
+        self._places = np.full(len(space.costs), -1)  # in `linked`
+        self._last_used = np.zeros(atomics)
+        self._solves = 0
+        self._keys = [(k, b"dummy") for k in range(atomics)]
+        self._link(space.seed())
 
-    def add(self, atomic: int, path: Ints) -> bool:
-        """False if the pool already has this column."""
-        if (key := (atomic, path.tobytes())) in self._pool:
-            return False
-        self._pool.add(key)
-        self.owners.append(atomic)
-        self.columns.append(path)
-        rows = [self.links.setdefault((atomic, arc), len(self.links)) for arc in path.tolist()]
-        self.rows.append(np.array(rows, np.intp))
-        return True
+    def add(self, owners: Index, solutions: Ragged) -> Flags:
+        """Returns which of the columns were new."""
+        known, new = set(self._keys), np.zeros(len(owners), bool)
+        for row, owner in enumerate(owners.tolist()):
+            if (key := (owner, np.sort(solutions[row]).tobytes())) not in known:
+                new[row] = True
+                known.add(key)
+                self._keys.append(key)
+        fresh = solutions.take(np.flatnonzero(new))
+        self.owners = np.append(self.owners, owners[new])
+        self.columns = Ragged.stack([self.columns, fresh])
+        self._last_used = np.append(self._last_used, np.full(len(fresh), self._solves))
+        self._link(fresh.items)
+        return new
 
-    def linked(self) -> tuple[Index, Index]:
-        """The atomic and the arc of each linking row."""
-        pairs = np.array(list(self.links), np.intp).reshape(-1, 2)
-        return pairs[:, 0], pairs[:, 1]
+    def _link(self, arcs: Index) -> None:
+        arcs = np.unique(arcs[self._places[arcs] < 0])
+        self._places[arcs] = len(self.linked) + np.arange(len(arcs))
+        self.linked = np.append(self.linked, arcs)
+        if len(arcs) and not np.isin(arcs, self.support).all():
+            self.support = self.space.support(self.linked)
+            self.edition += 1
 
-    def support(self) -> Index:
-        """The arcs that have an x. The same array until a column leaves it."""
-        arcs, costs = self.linked()[1], self.space.costs
-        if not len(self._support) or not np.isin(arcs, self._support).all():
-            near = np.arange(len(costs)) if len(costs) <= _SMALL else self.space.around(arcs)
-            self._support = near[costs[near] < np.inf]
-        return self._support
+    def note_use(self, solution: Solution) -> None:
+        self._solves += 1
+        self._last_used[solution.variables.y > 0] = self._solves
+        self._last_used[: self.atomics] = np.inf
+        if len(self.owners) > _MOST_COLUMNS:
+            kept = np.sort(np.argsort(self._last_used, kind="stable")[-_MOST_COLUMNS // 2 :])
+            self.owners, self.columns = self.owners[kept], self.columns.take(kept)
+            self._last_used, self._keys = self._last_used[kept], [self._keys[i] for i in kept]
+            self.edition += 1
 
     def uses(self, first: int = 0) -> csc_array:
-        """By linking row and column from `first` on: whether the column's path has the arc."""
-        rows = Ragged.of(self.rows[first:])
-        starts = np.append(rows.starts, len(rows.items))
-        return csc_array(
-            (np.ones(len(rows.items)), rows.items, starts), (len(self.links), len(rows))
-        )
+        """By linking row and column from `first` on: whether the column has the arc."""
+        columns = self.columns.take(np.arange(first, len(self.columns)))
+        rows = self._places[columns.items] * self.atomics + self.owners[first + columns.owners]
+        starts = np.append(columns.starts, len(rows))
+        shape = len(self.linked) * self.atomics, len(columns)
+        return csc_array((np.ones(len(rows)), rows, starts), shape)
 
-    def model(self, usable: Flags | None = None) -> Model:
-        """`usable` marks the columns that fit the current node of the tree."""
-        support, count = self.support(), len(self.columns)
-        variable = cp.Variable(len(support) + count, nonneg=True)
-        x, y = variable[: len(support)], variable[len(support) :]
+    def x_of_links(self) -> Index:
+        return np.repeat(np.searchsorted(self.support, self.linked), self.atomics)
+
+    def costs(self, setting: Setting) -> Parts[Floats]:
+        centre = setting.centre[:, self.linked].T.ravel()
+        y = np.where(np.arange(len(self.owners)) < self.atomics, setting.penalty, 0)
+        x = self.space.costs[self.support] / self.scale
+        above, below = centre + setting.radius, setting.radius - centre
+        return Parts(x, y, above, below, np.array([setting.penalty]))
+
+    def bounds(self, setting: Setting) -> tuple[Floats, Floats]:
+        """Of all the variables, in the order of Parts."""
+        slacks = np.full(2 * len(self.linked) * self.atomics + 1, np.inf)
+        upper = np.r_[setting.upper[self.support], np.where(setting.usable, np.inf, 0), slacks]
+        return np.r_[setting.lower[self.support], np.zeros(len(upper) - len(self.support))], upper
+
+    def model(self, setting: Setting) -> tuple[cp.Problem, Parts[Index]]:
+        """The LP, and where each group lies in its one variable."""
+        costs = self.costs(setting)
+        ends = np.cumsum([len(part) for part in costs])
+        places = Parts(*np.split(np.arange(ends[-1]), ends[:-1]))
+        variable = cp.Variable(int(ends[-1]), bounds=list(self.bounds(setting)))
+        x, y, above, below, relief = (variable[part[0] : part[-1] + 1] for part in places)
+        count = len(self.owners)
         belongs = csr_array((np.ones(count), (self.owners, np.arange(count))))
-        costs = self.space.costs[support] / self.scale
+        matrix, limits = self.space.rows(self.support)
 
-        objective = cp.Minimize(costs @ x + self.penalty * y[: self.atomics].sum())
         convexity = belongs @ y == 1
-        linking = self.uses() @ y <= x[np.searchsorted(support, self.linked()[1])]
-        constraints = [convexity, linking, *self.space.rows(x, support)]
-        if usable is not None and not usable.all():
-            constraints.append(y[np.flatnonzero(~usable)] == 0)
-        return Model(cp.Problem(objective, constraints), variable, convexity, linking)
+        excess = self.uses() @ y - x[self.x_of_links()] - above + below
+        linking = excess == 0 if self.space.links == "equal" else excess <= 0
+        structural = matrix @ x - relief <= limits
+        objective = cp.Minimize(np.concatenate(costs) @ variable)
+        return cp.Problem(objective, [convexity, linking, structural]), places

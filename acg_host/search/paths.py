@@ -12,10 +12,12 @@ from acg_host.model.batch import Answers, Queries
 from acg_host.model.problem import Topology
 from acg_host.search import _paths
 from acg_host.search.atomics import Replies
+from acg_host.search.space import Links
 
 if TYPE_CHECKING:
-    import cvxpy as cp
+    from scipy.sparse import csr_array
 
+_SMALL = 1000  # arcs, up to which the master's x covers the whole network
 _NEVER_CANCELLED = np.zeros(1, np.uint8)
 
 
@@ -31,11 +33,15 @@ def _by_tail(topology: Topology) -> Ragged:
 
 
 class Paths:
-    floor = 0.0  # no path costs less
+    """A Space."""
+
+    floor = 0.0
+    links: Links = "cover"  # two different paths never make a path together
 
     def __init__(self, topology: Topology, source: int, target: int, costs: Floats) -> None:
         self.topology, self.source, self.target = topology, source, target
-        self.costs = costs  # +inf strikes an arc out
+        self.costs = costs
+        self._leaving: tuple[Index, csr_array] | None = None
 
     @cached_property
     def ceiling(self) -> float:
@@ -55,7 +61,7 @@ class Paths:
 
     def cheapest(self, queries: Queries, costs: Floats | None = None) -> Replies:
         """Shortest paths, under the request's costs by default. They obey no constraint."""
-        if costs is None:
+        if costs is None or costs is self.costs:
             costs, search = self.costs, self._shortest
         else:
             search = _paths.ShortestPaths(_graph(self.topology), self.source, self.target, costs)
@@ -76,28 +82,6 @@ class Paths:
         closed = left[tails] | left[heads] | (heads == heads[prefix[-1]])
         return 1 - (int(closed.sum()) - len(prefix)) / len(tails)
 
-    # What the master needs.
-
-    def rows(self, x: cp.Expression, support: Index) -> list[cp.Constraint]:
-        """At most one arc leaves each node. `x` has a variable for each arc of the support."""
-        from scipy.sparse import csr_array
-
-        _, rows = np.unique(self.topology.tails[support], return_inverse=True)
-        leaving = csr_array((np.ones(len(support)), (rows, np.arange(len(support)))))
-        return [leaving @ x <= 1]
-
-    def around(self, arcs: Index) -> Index:
-        """The arcs that the next columns are likely to use, given those of the columns so far."""
-        for _ in range(2):
-            arcs = np.union1d(arcs, self.exits(np.unique(self.topology.heads[arcs])).items)
-        return arcs
-
-    def least(self, reduced: Floats) -> tuple[float, Floats]:
-        """The least of reduced @ x within `rows`, and each arc's reduced cost in that problem."""
-        lowest = np.zeros(self.topology.nodes)
-        np.minimum.at(lowest, self.topology.tails, reduced)
-        return float(lowest.sum()), reduced - lowest[self.topology.tails]
-
     def fitting(self, paths: Ragged, query: Queries) -> Flags:
         """Which paths fit one query."""
         prefix = query.prefixes.items
@@ -105,3 +89,30 @@ class Paths:
         starts = paths.items[spans(paths.starts[fits], np.full(fits.sum(), len(prefix)))]
         fits[fits] = (starts.reshape(fits.sum(), len(prefix)) == prefix).all(axis=1)
         return fits
+
+    def admits(self, solution: Ints) -> bool:
+        return True
+
+    def seed(self) -> Index:
+        return self.cheapest(Queries.after(Ragged.empty(1))).paths.items
+
+    def support(self, arcs: Index) -> Index:
+        """With room to grow, since the master is compiled again when a column leaves it."""
+        if len(self.costs) <= _SMALL:
+            return np.flatnonzero(self.costs < np.inf)
+        for _ in range(4):
+            near = self.exits(np.unique(self.topology.heads[arcs])).items
+            if len(near) > _SMALL:
+                break
+            arcs = np.union1d(arcs, near[self.costs[near] < np.inf])
+        return np.unique(arcs)
+
+    def rows(self, support: Index) -> tuple[csr_array, Floats]:
+        """At most one arc leaves each node."""
+        from scipy.sparse import csr_array
+
+        if self._leaving is None or self._leaving[0] is not support:
+            _, rows = np.unique(self.topology.tails[support], return_inverse=True)
+            entries = np.ones(len(support)), (rows, np.arange(len(support)))
+            self._leaving = support, csr_array(entries)
+        return self._leaving[1], np.ones(self._leaving[1].shape[0])

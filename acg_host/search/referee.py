@@ -11,11 +11,11 @@ from acg_host.model.errors import PluginError
 from acg_host.model.numbers import show
 from acg_host.search.atomics import Atomics, Replies
 from acg_host.search.ledger import Ledger, exceeds
-from acg_host.search.paths import Paths
+from acg_host.search.space import Space
 
 
 class Referee:
-    def __init__(self, atomics: Atomics, space: Paths, heuristic: bool) -> None:
+    def __init__(self, atomics: Atomics, space: Space, heuristic: bool) -> None:
         self.atomics, self._space = atomics, space
         self.count = len(atomics.seats)
         self.trusted = [seat.trusted and not heuristic for seat in atomics.seats]

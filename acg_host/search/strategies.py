@@ -13,11 +13,15 @@ import numpy as np
 
 from acg_host.model.arrays import Ints, Ragged
 from acg_host.model.batch import Queries
+from acg_host.model.deadline import Deadline
 from acg_host.search.consensus import ACCEPTED, REJECTED
 from acg_host.search.context import ROOT, Context
+from acg_host.search.paths import Paths
+from acg_host.search.subsets import Subsets
 from acg_host.search.tree import Tree
 
 if TYPE_CHECKING:
+    from acg_host.search.branch_and_price import BranchAndPrice
     from acg_host.search.column_generation import ColumnGeneration, Relaxation
 
 _SLICE = 0.25  # seconds between looks at the clock while one atomic does all the work
@@ -27,63 +31,74 @@ _MASTER_AFTER, _IMPORT_AFTER = 0.3, 3.0  # seconds of tree alone; importing CVXP
 def search(context: Context) -> None:
     """Leaves the answer in the context's state."""
     space, state = context.space, context.state
-    if not context.count:
-        shortest = space.cheapest(Queries.after(ROOT))
-        if shortest.found[0]:
-            state.improve(float(shortest.costs[0]), shortest.paths.items)
-        return state.prove(shortest.bounds[0])
     if (inherited := state.incumbent[1]) is not None:  # from atomics that were since replaced
         verdicts = context.consensus.verdicts(Ragged.of([inherited]), np.array([-1]), _SLICE)
         if (verdicts != ACCEPTED).any() and not (state.finished and REJECTED not in verdicts):
             state.incumbent = (np.inf, None)
-    {"auto": _auto, "paper": _paper, "root": _root}[context.options.strategy](context)
+    _open(context)
+    if state.finished:
+        pass
+    elif context.options.strategy == "root":
+        _root(context)
+    elif isinstance(space, Subsets):
+        _branch_and_price(context, space)
+    elif isinstance(space, Paths):
+        (_paper if context.options.strategy == "paper" else _auto)(context, space)
     return context.referee.audit()
 
 
-def _paper(context: Context) -> None:
-    """Algorithm 1: the master at the root, and at each node with few enough arcs left."""
-    options, space = context.options, context.space
-    context.ask_root(context.unsettled, options.t_atomic)
-    if context.state.finished or not (generation := _master(context)):
-        return
-    generation.run(generation.at(Queries.after(ROOT)), options.t_acg)
-
-    def relax(prefix: Ints) -> float:
-        if space.share_left(prefix) > options.gamma:
-            return -np.inf
-        return generation.run(generation.at(Queries.after(Ragged.of([prefix]))), options.t_acg)
-
-    tree = Tree(context, relax)
-    while _advance(context, tree, lambda queries: queries * options.t_atomic):
-        pass
+def _open(context: Context) -> None:
+    """Each atomic solves the problem alone, which often settles it."""
+    options = context.options
+    if options.strategy == "auto" and context.referee.exact == [True]:
+        _leave_to_one(context)
+    elif context.unsettled:
+        context.ask_root(context.unsettled, options.t_atomic)
+    if not context.state.proven:
+        context.state.prove(context.space.cheapest(Queries.after(ROOT)).bounds[0])
 
 
 def _root(context: Context) -> None:
     """ACG-R: column generation alone, which may leave a gap."""
-    state = context.state
-    context.ask_root(context.unsettled, _SLICE)
-    state.prove(context.space.cheapest(Queries.after(ROOT)).bounds[0])
-    if not state.finished and (generation := _master(context)):
-        generation.run(generation.at(Queries.after(ROOT)), state.deadline.left)
+    if generation := _master(context):
+        generation.run(generation.root(), context.state.deadline.left)
 
 
-def _auto(context: Context) -> None:
-    """The tree, with time for the master and for stubborn root problems as the search drags on."""
-    state, deadline = context.state, context.state.deadline
-    if context.referee.exact == [True]:
-        _leave_to_one(context)
-    else:
-        context.ask_root(context.unsettled, 0.05)
-    if state.finished:
+def _paper(context: Context, space: Paths) -> None:
+    """Algorithm 1: the master at the root, and at each node with few enough arcs left."""
+    options = context.options
+    if not (generation := _master(context)):
         return
-    started = deadline.elapsed
-    tree, turns, revisit = Tree(context), _MasterTurns(context), 0.1
-    while _advance(context, tree, lambda _: 0.1 + (deadline.elapsed - started) / 10):
-        elapsed = deadline.elapsed - started
-        if context.unsettled and elapsed > revisit:
-            context.ask_root(context.unsettled, elapsed / 3)
-            revisit = 2 * (deadline.elapsed - started)
-        turns.take(elapsed)
+    generation.run(root := generation.root(), options.t_acg)
+
+    def relax(prefix: Ints) -> float:
+        if space.share_left(prefix) > options.gamma:
+            return -np.inf
+        return generation.run(root.child(Queries.after(Ragged.of([prefix]))), options.t_acg)
+
+    tree = Tree(context, space, relax)
+    while _advance(context, tree, lambda queries: queries * options.t_atomic):
+        pass
+
+
+def _auto(context: Context, space: Paths) -> None:
+    """The tree, with time for the master and for stubborn root problems as the search drags on."""
+    clock = Deadline(np.inf)
+    tree, turns, revisit = Tree(context, space), _MasterTurns(context), 0.1
+    while _advance(context, tree, lambda _: 0.1 + clock.elapsed / 10):
+        if context.unsettled and clock.elapsed > revisit:
+            context.ask_root(context.unsettled, clock.elapsed / 3)
+            revisit = 2 * clock.elapsed
+        turns.take(clock.elapsed)
+
+
+def _branch_and_price(context: Context, space: Subsets) -> None:
+    if generation := _master(context):
+        from acg_host.search.branch_and_price import BranchAndPrice
+
+        tree, clock = BranchAndPrice(context, space, generation), Deadline(np.inf)
+        while _advance(context, tree, lambda _: 0.2 + clock.elapsed / 100):
+            pass
 
 
 def _leave_to_one(context: Context) -> None:
@@ -98,7 +113,7 @@ def _leave_to_one(context: Context) -> None:
             seconds *= 4
 
 
-def _advance(context: Context, tree: Tree, budget: Callable[[int], float]) -> bool:
+def _advance(context: Context, tree: Tree | BranchAndPrice, budget: Callable[[int], float]) -> bool:
     """One wave. False once there is nothing left to do."""
     consensus = context.consensus
     if context.state.finished:
@@ -128,7 +143,7 @@ class _MasterTurns:
                 return
             if not (generation := _master(context)):
                 return
-            self._running = generation, generation.at(Queries.after(ROOT))
+            self._running = generation, generation.root()
         generation, root = self._running
         before, started = (state.bound, state.cost), state.deadline.elapsed
         generation.run(root, max(0.1, elapsed / 5 * self._share))

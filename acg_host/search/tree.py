@@ -13,6 +13,7 @@ from acg_host.search.atomics import Replies
 from acg_host.search.context import ROOT, Context
 from acg_host.search.frontier import Frontier, Nodes
 from acg_host.search.ledger import exceeds
+from acg_host.search.paths import Paths
 from acg_host.search.rations import Rations
 
 _FIRST_WAVE = 16  # nodes
@@ -22,8 +23,10 @@ _MOST_CHILDREN, _MOST_ARCS = 30_000, 1_000_000  # in one wave, so that it stays 
 class Tree:
     """`relax` is the master's bound for a prefix, if the strategy runs it inside the tree."""
 
-    def __init__(self, context: Context, relax: Callable[[Ints], float] | None = None) -> None:
-        self._context, self._state, self._space = context, context.state, context.space
+    def __init__(
+        self, context: Context, space: Paths, relax: Callable[[Ints], float] | None = None
+    ) -> None:
+        self._context, self._state, self._space = context, context.state, space
         self._relax = relax
         self._frontier = Frontier(context.count)
         self._rations = None if relax else Rations(context.count)

@@ -48,7 +48,7 @@ class Compiled(Atomic):
         """A new search, which keeps `costs` alive."""
         raise NotImplementedError
 
-    def _accepts(self, paths: Ragged) -> bytes:
+    def _accepts(self, solutions: Ragged) -> bytes:
         raise NotImplementedError
 
     def _solve_batch(self, costs: Floats, queries: Queries, budget: Budget) -> Answers:
@@ -74,5 +74,5 @@ class Additive(Compiled):
         super().__init__(problem, settings)
         self._rules = rules_of(problem)
 
-    def _accepts(self, paths: Ragged) -> bytes:
-        return self._rules.accepts(paths.lengths, paths.items)
+    def _accepts(self, solutions: Ragged) -> bytes:
+        return self._rules.accepts(solutions.lengths, solutions.items)

@@ -12,10 +12,22 @@ NODE_INCLUSION = Declaration("node-inclusion", [Kind("include")], exact=True, ab
 SEGMENT_ROUTING = Declaration(
     "segment-routing", [Kind("sr_labels", max_count=1)], exact=True, abilities=_QUERIES
 )
+DEGREE_LIMIT, SUBTREE_CAPACITY = (
+    Declaration(
+        name,
+        [Kind(kind, upper_only=True)],
+        exact=True,
+        abilities=(*_QUERIES, "negative_costs"),
+        structures=["spanning_tree"],
+    )
+    for name, kind in [("degree-limit", "degree"), ("subtree-capacity", "subtree_capacity")]
+)
 
 BUNDLED = {
     "acg_plugins.multipulse": MULTIPULSE,
     "acg_plugins.larac": LARAC,
     "acg_plugins.node_inclusion": NODE_INCLUSION,
     "acg_plugins.segment_routing": SEGMENT_ROUTING,
+    "acg_plugins.degree_limit": DEGREE_LIMIT,
+    "acg_plugins.subtree_capacity": SUBTREE_CAPACITY,
 }

@@ -138,6 +138,7 @@ class Record {
         answer.path.assign(path.begin(), path.end());
         answer.cost = cost;
         limit = std::min(limit, beats(cost));
+        prove(answer.bound);
     }
 
     // No path costs less than `bound`, unless it is no better than the one held.

@@ -1,0 +1,3 @@
+plugins:
+  - {name: capacity, command: python capacity.py}
+  - {name: conflicts, command: python conflicts.py}

@@ -1,0 +1,31 @@
+"""What the two spanning-tree plugins share: a limit that is one whole number."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, Generic, TypeVar
+
+from acg_host.model.arrays import Ragged
+from acg_host.sdk import Problem, Refusal
+from acg_plugins import _trees
+from acg_plugins.compiled import Compiled
+
+_Limit = TypeVar("_Limit", _trees.DegreeLimit, _trees.CapacityLimit)
+
+
+class TreeLimit(Compiled, Generic[_Limit]):
+    _kind: type[_Limit]
+
+    def __init__(self, problem: Problem, settings: Mapping[str, Any]) -> None:
+        super().__init__(problem, settings)
+        topology, most = problem.topology, float(problem.topology.nodes)
+        for rule in problem.rules:
+            extras = rule.min or rule.nodes or rule.parameters or rule.values is not None
+            if rule.max is None or not rule.max >= 0 or extras:
+                raise Refusal(f"Give {rule.kind} a max of at least 0, and nothing else.")
+            most = min(most, rule.max)
+        graph = _trees.Graph(topology.nodes, topology.tails, topology.heads)
+        self._limit: _Limit = self._kind(graph, problem.source, int(most))
+
+    def _accepts(self, solutions: Ragged) -> bytes:
+        return self._limit.accepts(solutions.lengths, solutions.items)

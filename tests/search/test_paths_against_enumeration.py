@@ -1,0 +1,87 @@
+"""Small random requests, through real plugin processes."""
+
+import random
+from dataclasses import replace
+
+import pytest
+
+import acg_host as acg
+from tests.support import assert_right, brute, meets, plugins_file, random_request, seeds
+
+KINDS = ["bound", "include"]
+STRATEGIES = {
+    "auto": {},
+    "paper": {"strategy": "paper"},
+    "paper, master at every node": {"strategy": "paper", "gamma": 1},
+    "root": {"strategy": "root"},
+}
+CREWS = {
+    "exact": ["multipulse"],
+    "ignored certificates": ["multipulse"],
+    "larac": ["larac"],
+    "poor heuristic": ["poor"],
+    "one method": ["minimal"],
+    "bans without prefixes": ["banning"],
+    "published": ["published"],
+    "mixed": ["multipulse", "poor", "minimal", "banning"],
+}
+
+
+@pytest.fixture(scope="module")
+def crewed(tmp_path_factory):
+    entries = [
+        brute("minimal", KINDS),
+        brute("banning", KINDS, abilities=["banned"]),
+        brute("poor", KINDS, exact=False, check=True, abilities=["prefix", "banned"]),
+        {
+            "name": "published",
+            "command": "python -m acg_plugins.multipulse",
+            "settings": {"search": "published"},
+        },
+    ]
+    with acg.Host(plugins_file(tmp_path_factory.mktemp("crew"), *entries)) as host:
+        yield host
+
+
+@pytest.mark.parametrize("strategy", STRATEGIES)
+@pytest.mark.parametrize("crew", CREWS)
+def test_every_strategy_with_every_crew(crewed, crew, strategy):
+    for seed in seeds(25 if strategy == "auto" else 6):
+        rng = random.Random(f"{crew} {strategy} {seed}")
+        request = random_request(rng, ranges=crew != "larac", waypoints=crew != "larac")
+        pinned = [replace(c, plugin=rng.choice(CREWS[crew])) for c in request.constraints]
+        request = replace(request, constraints=pinned)
+        options = acg.Options(
+            split=rng.random() < 0.8,
+            heuristic=crew == "ignored certificates",
+            threads=rng.choice([None, 1]),
+            time_limit=20,
+            **STRATEGIES[strategy],
+        )
+        assert_right(request, crewed.answer(request, options), proven=strategy != "root")
+
+
+@pytest.mark.parametrize("split", [False, True])
+def test_the_bundled_plugins_as_assigned(host, split):
+    statuses = set()
+    for seed in seeds(150):
+        request = random_request(random.Random(seed))
+        result = host.answer(request, acg.Options(split=split))
+        assert_right(request, result)
+        statuses.add(result.status)
+    assert statuses == {"optimal", "infeasible"}
+
+
+def test_struck_arcs_reach_a_plugin_that_knows_no_bans(crewed):
+    def avoids(network, source, arcs, constraint):
+        if isinstance(constraint, acg.Exclude):
+            return constraint.nodes[0] not in [source, *network.heads[arcs]]
+        return meets(network, source, arcs, constraint)
+
+    for seed in seeds(25):
+        rng = random.Random(seed)
+        request = random_request(rng)
+        constraints = [replace(c, plugin="minimal") for c in request.constraints]
+        constraints.append(acg.Exclude([rng.choice(request.network.nodes)]))
+        request = replace(request, constraints=constraints)
+        assert_right(request, crewed.answer(request), avoids)
