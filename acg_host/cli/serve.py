@@ -23,6 +23,10 @@ def serve(
     audit_log: Annotated[
         Path | None, Option(metavar="FILE", help="Append all that is sent to plugins.")
     ] = None,
+    jobs: Annotated[
+        int | None,
+        Option(metavar="N", min=1, max=256, help="Requests to start at once. Default: the cores."),
+    ] = None,
     max_requests: Annotated[
         int, Option(metavar="N", min=1, max=1024, help="Waiting or running. More are refused.")
     ] = 64,
@@ -46,6 +50,7 @@ def serve(
 ) -> None:
     """Run the host as a gRPC service."""
     from acg_host.host.host import Host
+    from acg_host.runtime.panel import CORES
     from acg_host.service.server import Limits, Server
 
     if not checked(max_time_limit, "--max-time-limit", 1e7):
@@ -57,7 +62,7 @@ def serve(
     # would make it wait the default 5 ms for each.
     sys.setswitchinterval(0.0005)
     with Host(plugins, audit_log) as host:
-        limits = Limits(max_requests, cache << 20, max_time_limit)
+        limits = Limits(max_requests, jobs or CORES, cache << 20, max_time_limit)
         server = Server(host, address, limits, files, insecure, allow or ())
         url = metrics and server.export_metrics(metrics)
         stop, hurry = _on_signals()

@@ -12,7 +12,9 @@ from collections import deque
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 
-TURN = 0.05  # seconds
+# With shorter turns all requests overlap under load. The search then takes them for hard ones and
+# runs the master, which cuts throughput to a third.
+_TURN = 0.25  # seconds
 
 
 class Full(Exception):
@@ -94,7 +96,7 @@ class Admission:
             if len(self._turn_ends) < self._turns:
                 break
             called.wait(min(self._turn_ends.values()) - now)
-        self._turn_ends[place] = now + TURN
+        self._turn_ends[place] = now + _TURN
         self._line.popleft()
         self._wake_next()
 

@@ -18,7 +18,6 @@ from acg_host.model.deadline import Deadline
 from acg_host.model.errors import InputError, PluginError
 from acg_host.runtime.entry import Tls
 from acg_host.runtime.listen import AllowList, listen
-from acg_host.runtime.panel import CORES
 from acg_host.runtime.transport import host_and_port, is_local
 from acg_host.search.strategies import preload_master
 from acg_host.service.admission import Admission
@@ -33,6 +32,7 @@ _LAST_ANSWERS = 5  # seconds for cancelled searches to answer
 @dataclass(frozen=True)
 class Limits:
     requests: int  # waiting or running
+    turns: int
     cache_bytes: int
     time_limit: float
 
@@ -50,7 +50,7 @@ class Server:
         allow: Sequence[str] = (),
     ) -> None:
         self._host, self._insecure = host, insecure
-        self._admission = Admission(limits.requests, turns=min(2 * CORES, 8))
+        self._admission = Admission(limits.requests, limits.turns)
         networks = NetworkCache(limits.cache_bytes)
         self._servicer = Servicer(host, self._admission, networks, limits.time_limit)
         self._health = health.HealthServicer()
