@@ -230,7 +230,7 @@ class Options(_message.Message):
     def __init__(self, time_limit: _Optional[float] = ..., explain: bool = ..., split: bool = ..., heuristic: bool = ..., strategy: _Optional[str] = ..., threads: _Optional[int] = ..., lp_solver: _Optional[str] = ..., t_acg: _Optional[float] = ..., t_atomic: _Optional[float] = ..., gamma: _Optional[float] = ...) -> None: ...
 
 class Result(_message.Message):
-    __slots__ = ("request", "status", "cost", "nodes", "arcs", "metrics", "lower_bound", "reason", "warnings", "failed_plugin", "constraints", "atomics", "conflict", "unconstrained_cost", "stats", "history")
+    __slots__ = ("request", "status", "cost", "nodes", "arcs", "metrics", "lower_bound", "reason", "warnings", "failed_plugin", "constraints", "atomics", "conflict", "unconstrained_cost", "stats", "history", "directed")
     class MetricsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -254,6 +254,7 @@ class Result(_message.Message):
     UNCONSTRAINED_COST_FIELD_NUMBER: _ClassVar[int]
     STATS_FIELD_NUMBER: _ClassVar[int]
     HISTORY_FIELD_NUMBER: _ClassVar[int]
+    DIRECTED_FIELD_NUMBER: _ClassVar[int]
     request: str
     status: Status
     cost: float
@@ -270,7 +271,8 @@ class Result(_message.Message):
     unconstrained_cost: float
     stats: Stats
     history: _containers.RepeatedCompositeFieldContainer[Progress]
-    def __init__(self, request: _Optional[str] = ..., status: _Optional[_Union[Status, str]] = ..., cost: _Optional[float] = ..., nodes: _Optional[_Iterable[str]] = ..., arcs: _Optional[_Iterable[int]] = ..., metrics: _Optional[_Mapping[str, float]] = ..., lower_bound: _Optional[float] = ..., reason: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., failed_plugin: _Optional[str] = ..., constraints: _Optional[_Iterable[_Union[ConstraintReport, _Mapping]]] = ..., atomics: _Optional[_Iterable[_Union[AtomicReport, _Mapping]]] = ..., conflict: _Optional[_Union[Conflict, _Mapping]] = ..., unconstrained_cost: _Optional[float] = ..., stats: _Optional[_Union[Stats, _Mapping]] = ..., history: _Optional[_Iterable[_Union[Progress, _Mapping]]] = ...) -> None: ...
+    directed: bool
+    def __init__(self, request: _Optional[str] = ..., status: _Optional[_Union[Status, str]] = ..., cost: _Optional[float] = ..., nodes: _Optional[_Iterable[str]] = ..., arcs: _Optional[_Iterable[int]] = ..., metrics: _Optional[_Mapping[str, float]] = ..., lower_bound: _Optional[float] = ..., reason: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., failed_plugin: _Optional[str] = ..., constraints: _Optional[_Iterable[_Union[ConstraintReport, _Mapping]]] = ..., atomics: _Optional[_Iterable[_Union[AtomicReport, _Mapping]]] = ..., conflict: _Optional[_Union[Conflict, _Mapping]] = ..., unconstrained_cost: _Optional[float] = ..., stats: _Optional[_Union[Stats, _Mapping]] = ..., history: _Optional[_Iterable[_Union[Progress, _Mapping]]] = ..., directed: bool = ...) -> None: ...
 
 class ConstraintReport(_message.Message):
     __slots__ = ("constraint", "plugins", "use", "slack")

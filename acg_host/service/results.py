@@ -46,6 +46,7 @@ def pack_result(result: Result) -> pb.Result:
         reason=result.reason and text(result.reason),
         warnings=map(text, result.warnings),
         unconstrained_cost=result.unconstrained_cost,
+        directed=result.directed,
         stats=vars(result.stats),
         history=map(pack_progress, result.history),
     )
@@ -88,7 +89,7 @@ def unpack_result(message: pb.Result, request: Request) -> Result:
         conflict=_conflict(message.conflict) if message.HasField("conflict") else None,
         unconstrained_cost=_number(message, "unconstrained_cost"),
         warnings=list(message.warnings) or (),
-        directed=network.directed,
+        directed=message.directed if message.HasField("directed") else None,
         stats=Stats(stats.seconds, stats.calls, stats.tree_nodes, stats.columns, stats.lp_solves),
         history=[unpack_progress(progress) for progress in message.history],
     )

@@ -41,7 +41,7 @@ RICH = acg.Network(
     [
         (acg.Options, pb.Options, set()),
         (acg.Request, pb.SolveRequest, {"network"}),
-        (acg.Result, pb.Result, {"directed"}),
+        (acg.Result, pb.Result, set()),
         (result.Stats, pb.Stats, set()),
         (result.AtomicReport, pb.AtomicReport, set()),
         (result.ConstraintReport, pb.ConstraintReport, set()),
@@ -92,6 +92,14 @@ def test_every_kind_gives_the_local_result_with_its_explanation(client, gated_ho
     assert timeless(remote) == timeless(local)
     assert json.dumps(timeless(remote).to_json()) == json.dumps(timeless(local).to_json())
     assert [step[1:] for step in remote.history] == [step[1:] for step in local.history]
+
+
+@pytest.mark.parametrize("network", [RICH, TRIANGLE], ids=["undirected", "directed"])
+def test_a_spanning_tree_is_the_local_one(client, gated_host, network):
+    degree = [acg.Custom("degree", {"max": 2})]
+    local, remote = (s.solve_tree(network, "a", constraints=degree) for s in (gated_host, client))
+    assert remote.status == "optimal"
+    assert timeless(remote) == timeless(local)
 
 
 def test_any_hashable_names_a_node(client):
