@@ -11,6 +11,7 @@ import random
 import sys
 import tempfile
 import time
+import traceback
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -126,8 +127,8 @@ def run(solves, seed, workers=1):
             for number in range(worker * solves // workers, (worker + 1) * solves // workers):
                 try:
                     outcomes.append(strike(bench, seed, number, tally))
-                except AssertionError as error:
-                    tally.violations.append(f"solve {number}: {error}")
+                except Exception:
+                    tally.violations.append(f"solve {number}: {traceback.format_exc(-3)}")
         return outcomes
 
     with ThreadPoolExecutor(workers) as pool:
