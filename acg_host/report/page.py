@@ -74,7 +74,8 @@ class Report:
         number, leeway = self._tally.total(), 1 if result.status == "optimal" else 2
         if len(self._rows) < leeway * MOST_ROWS:
             figures = result.status, result.cost, result.stats.seconds
-            self._rows.append(_Row(number, result.request[:200], *figures, _detail(result)))
+            detail = _detail(request, result)
+            self._rows.append(_Row(number, result.request[:200], *figures, detail))
         drawable = result.status != "error" or result.arcs is not None
         if request and drawable and len(self._sections) < leeway * MOST_SECTIONS:
             self._sections[number] = _section(number, request, result)
@@ -98,7 +99,9 @@ def picture(request: Request, result: Result) -> str:
     )
 
 
-def _detail(result: Result) -> str:
+def _detail(request: Request | None, result: Result) -> str:
+    if request and request.structure == "spanning_tree" and result.arcs:
+        return f"a tree of {len(result.arcs):,} links"
     names = [str(node) for node in result.nodes or ()]
     if len(names) > 8:
         names[4:-3] = [f"({len(names) - 7:,} more)"]

@@ -120,6 +120,15 @@ def test_a_tree_is_drawn_from_link_positions(page_of, leaves):
     assert "Spanning tree from 0" in shown.text
 
 
+def test_solved_trees_are_listed_and_drawn(host, page_of):
+    network = acg.from_networkx(nx.wheel_graph(7))
+    limit = acg.Custom("degree", {"max": 2})
+    answer = solved(host, acg.Request(network, 0, constraints=[limit], structure="spanning_tree"))
+    shown = page_of(answer, answer)
+    assert "a tree of 6 links" in shown.text
+    assert len({end for line in shown.lines("route") for end in (line[:2], line[2:])}) == 7
+
+
 def test_a_long_batch_keeps_its_counts_and_its_failures(host, page_of):
     request, result = solved(host, line([(0, 0), (1, 1)]))
     failures = [
