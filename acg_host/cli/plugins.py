@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from acg_host.cli.options import Json, PluginsFile
+from acg_host.cli.plugin_kit import check, new
 from acg_host.cli.plugin_serve import serve
 from acg_host.cli.terminal import columns, complain, say
 from acg_host.model.errors import PluginError
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
     from acg_host.model.problem import Declaration, Kind
 
 app = typer.Typer(help="List, check, write and serve plugins.", no_args_is_help=True)
+app.command()(check)
+app.command()(new)
 app.command()(serve)
 
 

@@ -1,0 +1,90 @@
+"""Runs the trials in order, the simplest first, so that the first to fail names the cause."""
+
+import contextlib
+import textwrap
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from acg_host.model.errors import InputError
+from acg_host.model.network import Network
+from acg_host.runtime.process import Nursery
+from acg_host.sdk.conformance import answers, calls, timing
+from acg_host.sdk.conformance.bench import FEATURES, Bench
+from acg_host.sdk.conformance.client import Client
+from acg_host.sdk.conformance.drawing import Dealer
+from acg_host.sdk.conformance.report import Breach, Nonconformance, Outcome, Skip
+from acg_host.sdk.conformance.samples import read_samples, require_samples
+from acg_host.sdk.conformance.target import entry_for
+
+_TRIALS: dict[str, Callable[[Bench], str]] = {
+    "description": calls.description,
+    "plain cases": answers.plain,
+    **{feature: partial(answers.featuring, feature) for feature in FEATURES},
+    "all together": answers.mixed,
+    "notes": answers.notes,
+    "open and close": calls.open_and_close,
+    "large messages": calls.large_messages,
+    "cache": calls.cache,
+    "inline open": calls.inline_open,
+    "concurrent atomics": calls.concurrent_atomics,
+    "deadlines": timing.deadlines,
+    "budgets": timing.budgets,
+    "cancellation": timing.cancellation,
+    "shutdown": calls.shutdown,
+}
+
+
+def check(
+    plugin: str | Path | Sequence[str | Path],
+    *,
+    plugins: str | Path | None = None,
+    samples: Iterable[Mapping[str, Any]] = (),
+    network: Network | None = None,
+    cases: int = 20,
+    seed: int = 0,
+    watch: Callable[[Outcome], None] | None = None,
+) -> list[Outcome]:
+    """Raises Nonconformance, an AssertionError, at the first trial that the plugin fails.
+
+    plugin: a name, a command (as a line or as words), a Python file, or an address.
+    plugins: a plugins file, for the names in it.
+    samples: constraints as in a request file, for each kind that is the vendor's own.
+    network: draw cases from pieces of it, for a plugin that joins its own data to names.
+    cases: how many to draw for each trial and structure.
+    watch: called as each trial ends.
+    """
+    __tracebackhide__ = True  # pytest then shows the caller's line and the message
+    entry, rules = entry_for(plugin, plugins), read_samples(samples)
+    if cases < 1:
+        raise InputError(f"The number of cases is {cases}. Give 1 or more.")
+    if network and not network.arcs:
+        raise InputError(f"{network.name} has no links. Give a network that has some.")
+    outcomes, trial = [], "launch"
+    try:
+        with contextlib.closing(Nursery()) as nursery, _started(Client(entry, nursery)) as client:
+            require_samples(client.declaration, rules)
+            for trial, run in _TRIALS.items():
+                dealer = Dealer(client.declaration, rules, network, entry.names, f"{seed} {trial}")
+                try:
+                    note = run(Bench(client, dealer, cases, network is not None))
+                    outcomes.append(Outcome(trial, "passed", note))
+                except Skip as skip:
+                    outcomes.append(Outcome(trial, "skipped", str(skip)))
+                if watch:
+                    watch(outcomes[-1])
+    except Breach as breach:
+        message = f'Plugin "{entry.name}" fails the trial "{trial}" with seed {seed}.\n{breach}'
+        if breach.case:
+            message += "\nThe case:\n" + textwrap.indent(str(breach.case), "  ")
+        raise Nonconformance(message, trial, breach.reason) from None
+    return outcomes
+
+
+@contextlib.contextmanager
+def _started(client: Client) -> Iterator[Client]:
+    try:
+        yield client
+    finally:
+        client.connection.close()

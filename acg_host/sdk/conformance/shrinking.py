@@ -1,0 +1,85 @@
+"""Makes a failing case small, one step at a time, for as long as it fails in the same way."""
+
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from acg_host.model.arrays import frozen
+from acg_host.sdk.conformance.case import Ask, Case, Solution
+from acg_host.sdk.conformance.client import Client, Failed
+from acg_host.sdk.conformance.judge import examine
+from acg_host.sdk.conformance.report import Breach
+
+_SECONDS = 10
+_TOO_SLOW = ("no answer in time", "not exact")  # each further try would take as long again
+
+
+def shrink(client: Client, breach: Breach) -> Breach:
+    end, start = time.monotonic() + _SECONDS, 0
+    while breach.case and breach.reason not in _TOO_SLOW:
+        steps = list(enumerate(_smaller(breach.case)))
+        # The steps that did not help last time are tried last.
+        for index, case in steps[start:] + steps[:start]:
+            if time.monotonic() > end:
+                return breach
+            if smaller := _fails_alike(client, case, breach):
+                breach, start = smaller, index
+                break
+        else:
+            break
+    return breach
+
+
+def _fails_alike(client: Client, case: Case, breach: Breach) -> Breach | None:
+    try:
+        if not client.connection.healthy(1):
+            client.restart()
+        examine(client, case)
+    except Breach as other:
+        codes = {b.code for b in (breach, other) if isinstance(b, Failed)}
+        return other if other.reason == breach.reason and len(codes) < 2 else None
+    return None
+
+
+def _smaller(case: Case) -> Iterator[Case]:
+    problem, rules = case.problem, list(case.problem.rules)
+    if len(case.asks) > 1:
+        yield from (replace(case, asks=[ask]) for ask in case.asks)
+    else:
+        [ask] = case.asks
+        simpler = Ask(ask.prefix, ask.banned), replace(ask, banned=()), replace(ask, prefix=())
+        yield from (replace(case, asks=[other]) for other in simpler if other != ask)
+    for index in range(len(rules) if len(rules) > 1 else 0):
+        yield replace(case, problem=replace(problem, rules=rules[:index] + rules[index + 1 :]))
+    # A vendor's parameters may name a subset's elements, so those keep their numbers.
+    arcs = range(problem.topology.arcs)
+    if problem.structure == "subset" and any(rule.parameters for rule in rules):
+        return
+    needed = {arc for ask in case.asks for arc in ask.prefix}
+    yield from (_without(case, arc) for arc in arcs if arc not in needed and len(arcs) > 1)
+
+
+def _without(case: Case, gone: int) -> Case:
+    def renumbered(arcs: Solution) -> Solution:
+        return tuple(arc - (arc > gone) for arc in arcs if arc != gone)
+
+    old = case.problem.topology
+    kept = [arc for arc in range(old.arcs) if arc != gone]
+    topology = replace(
+        old,
+        arcs=len(kept),
+        tails=frozen(old.tails[kept if old.nodes else []], np.int32),
+        heads=frozen(old.heads[kept if old.nodes else []], np.int32),
+        arc_names=[old.arc_names[arc] for arc in kept if old.arc_names],
+    )
+    rules = [
+        rule if rule.values is None else replace(rule, values=frozen(rule.values[kept], np.float64))
+        for rule in case.problem.rules
+    ]
+    return Case(
+        replace(case.problem, topology=topology, rules=rules),
+        frozen(case.costs[kept], np.float64),
+        [Ask(renumbered(ask.prefix), renumbered(ask.banned), ask.cutoff) for ask in case.asks],
+    )
