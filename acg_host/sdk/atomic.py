@@ -35,6 +35,11 @@ class Budget:
     def expired(self) -> bool:
         return self.seconds <= 0
 
+    @property
+    def cancelled(self) -> bool:
+        """The host has stopped waiting. This ends the work even of a plugin without "budget"."""
+        return bool(self._cancelled[0])
+
     def _share(self, remaining: int) -> Budget:
         """For the next of several jobs. Most are quick, so each may overdraw its even share."""
         return Budget(self.seconds * min(1.0, 2 / remaining), self._cancelled)

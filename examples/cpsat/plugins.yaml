@@ -1,0 +1,4 @@
+# `make -C plugins cpsat` creates this environment.
+plugins:
+  - name: cpsat
+    command: ../../build/cpsat/bin/python cpsat.py

@@ -1,0 +1,3 @@
+plugins:
+  - name: legacy
+    command: python wrapper.py
