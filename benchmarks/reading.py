@@ -14,7 +14,6 @@ from acg_host.formats import read_network
 
 LINKS = 1_000_000
 NODES = 100_000
-ROUNDS = 3
 
 
 def write_table(path: Path, links: int) -> None:
@@ -40,12 +39,14 @@ def seconds(action: Callable[[Path], object], path: Path) -> float:
     return time.perf_counter() - start
 
 
-def run() -> dict[str, float]:
+def run(full: bool = True) -> dict[str, float]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "links.csv"
         write_table(path, LINKS)
         # In turns, so that other load on the machine falls on both alike.
-        rounds = [(seconds(walk, path), seconds(read_network, path)) for _ in range(ROUNDS)]
+        rounds = [
+            (seconds(walk, path), seconds(read_network, path)) for _ in range(3 if full else 1)
+        ]
     walking, reading = map(min, zip(*rounds, strict=True))
     return {
         "links": LINKS,

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from acg_host import Bound, Host, Include, Options, Request, Result
+from acg_host import Host, Options, Request, Result
+from benchmarks.instances import is_solution
 
 
 class Case(NamedTuple):
@@ -28,17 +29,4 @@ def check(case: Case, result: Result) -> None:
 def _valid(request: Request, result: Result) -> bool:
     if result.arcs is None:
         return result.cost is None
-    network, arcs = request.network, list(result.arcs)
-    tails, heads = (
-        [network.nodes[node] for node in ends[arcs]] for ends in (network.tails, network.heads)
-    )
-    nodes = [request.source, *heads]
-    total = {name: values[arcs].sum() for name, values in network.metrics.items()}
-    bounds = [c for c in request.constraints if isinstance(c, Bound)]
-    return (
-        nodes == [*tails, request.target] == result.nodes
-        and len(set(nodes)) == len(nodes)
-        and total[request.objective] == result.cost
-        and all((c.min or 0) <= total[c.metric] <= (c.max or 1e15) for c in bounds)
-        and all(set(c.nodes) <= set(nodes) for c in request.constraints if isinstance(c, Include))
-    )
+    return is_solution(request, list(result.arcs), result.cost)
