@@ -77,7 +77,7 @@ func (s *searcher) solve(q query, b budget) answer {
 
 	bound := s.limit
 	if !finished {
-		bound = min(bound, cost+s.table.row(len(q.prefix))[node])
+		bound = min(bound, cost+s.table.row(len(q.prefix))[node].best)
 	}
 	switch {
 	case finished && s.best.found:
@@ -133,7 +133,7 @@ func (s *searcher) extend(node int32, cost float64) bool {
 	defer func() { s.visited[node] = false }()
 
 	rest := s.table.row(hops + 1)
-	promise := func(arc int32) float64 { return cost + s.costs[arc] + rest[s.heads[arc]] }
+	promise := func(arc int32) float64 { return cost + s.costs[arc] + rest[s.heads[arc]].after(node) }
 	arcs := slices.DeleteFunc(slices.Clone(s.out[node]), func(arc int32) bool {
 		return s.visited[s.heads[arc]]
 	})
