@@ -14,7 +14,7 @@ from itertools import chain
 import numpy as np
 import psutil
 
-from acg_host import Client, Exclude, Host, Options
+from acg_host import Client, Exclude, Host, Options, Request
 from acg_host.generator import feasible, grid, infeasible
 from acg_host.host.solver import Solver
 from benchmarks.servers import serving
@@ -72,6 +72,15 @@ def load(clients: Sequence[Client], cases: Sequence[Case], requests: int) -> lis
         return list(chain.from_iterable(pool.map(ask, range(len(clients)))))
 
 
+def surge(clients: Sequence[Client], request: Request) -> None:
+    """All ask at once for what takes long. Thread pools grow to their peak, and stay there."""
+    options = Options(split=True, time_limit=4)
+    with ThreadPoolExecutor(len(clients)) as pool:
+        for result in pool.map(lambda client: client.answer(request, options), clients):
+            if result.status not in ("infeasible", "unknown"):
+                raise AssertionError(f"expected no path, got {result}")
+
+
 def resources(server: psutil.Process, when: str) -> dict[str, float]:
     """Of the server and its plugins together."""
     time.sleep(0.5)  # for the threads of the last calls to end
@@ -89,6 +98,7 @@ def run(full: bool) -> dict[str, float]:
         clients = [stack.enter_context(Client(served.address)) for _ in range(CLIENTS)]
         figures = overhead(host, clients[0], requests // 10)
         cases = mixed_cases(host, 10 if full else 3)
+        surge(clients, infeasible(grid(31, 0), 60, 0, host))
         load(clients, cases, requests // 5)
         figures |= resources(served.process, "warm")
         start = time.perf_counter()

@@ -31,6 +31,7 @@ _Code = grpc.StatusCode
 _DIAL = 10  # seconds
 _SLACK = 60  # seconds past a time limit after which a silent server is given up
 _OUTAGE = 2  # seconds for which a server that is out of reach is tried again
+_LULL = 10  # seconds without a refusal after which the next one starts a new wait
 _MOST_IDS = 4096
 
 
@@ -69,7 +70,7 @@ class Client(Solver):
         self._digests: weakref.WeakKeyDictionary[Network, str] = weakref.WeakKeyDictionary()
         self._ids: dict[str, pb.LoadResponse] = {}
         self._loading = threading.Lock()
-        self._refused_since: dict[grpc.StatusCode, float] = {}
+        self._refusals: dict[grpc.StatusCode, tuple[float, float]] = {}  # the first and the last
         try:
             health_pb2_grpc.HealthStub(channel).Check(health_pb2.HealthCheckRequest(), _DIAL)
         except grpc.RpcError as error:
@@ -100,7 +101,7 @@ class Client(Solver):
                     self._tolerate(error, request.network)
                     call, stale = None, loaded if error.code() == _Code.NOT_FOUND else None
                 else:
-                    self._refused_since.clear()
+                    self._refusals.clear()
                     return unpack_result(reply, request)
                 time.sleep(random.uniform(pause / 2, pause))  # so that clients fall out of step
                 pause = min(2 * pause, 0.25)
@@ -162,7 +163,10 @@ class Client(Solver):
             _Code.UNAVAILABLE: min(self._patience, _OUTAGE),
         }.get(code, 0)
         now = time.monotonic()
-        if now - self._refused_since.setdefault(code, now) >= patience:
+        first, last = self._refusals.get(code, (now, now))
+        first = now if now - last > _LULL else first
+        self._refusals[code] = first, now
+        if now - first >= patience:
             raise self._failure(error) from None
 
     def _failure(self, error: grpc.RpcError) -> PluginError:

@@ -105,7 +105,7 @@ def _pack_constraint(network: Network, constraint: Constraint) -> pb.Constraint:
     if kind is None:
         raise InputError(f"{constraint!r} cannot be sent. Give one such as Bound or Custom.")
     given = {field.name: getattr(constraint, field.name) for field in fields(constraint)}
-    common: dict[str, Any] = {"plugin": given.pop("plugin"), "where": text(given.pop("where"))}
+    plugin, where = given.pop("plugin"), text(given.pop("where"))
     if "nodes" in given:
         given["nodes"] = [name_of(network, node) for node in given["nodes"]]
     if isinstance(constraint, Exclude):
@@ -121,7 +121,8 @@ def _pack_constraint(network: Network, constraint: Constraint) -> pb.Constraint:
         if "nodes" in parameters:
             parameters["nodes"] = _json_nodes(network, parameters["nodes"])
         given["parameters_json"] = json.dumps(parameters, default=float)
-    return pb.Constraint(**common | {kind: given})
+    oneof: dict[str, Any] = {kind: given}
+    return pb.Constraint(plugin=plugin, where=where, **oneof)
 
 
 def _json_nodes(network: Network, nodes: Iterable[Hashable]) -> list[Hashable]:

@@ -46,10 +46,11 @@ def pack_result(result: Result) -> pb.Result:
         reason=result.reason and text(result.reason),
         warnings=map(text, result.warnings),
         unconstrained_cost=result.unconstrained_cost,
-        directed=result.directed,
         stats=vars(result.stats),
         history=map(pack_progress, result.history),
     )
+    if result.directed is not None:
+        message.directed = result.directed
     for report in result.constraints:
         message.constraints.add(**vars(report) | {"constraint": text(report.constraint)})
     for atomic in result.atomics:

@@ -43,7 +43,6 @@ class Servicer:
     ) -> None:
         self._host, self._admission, self._networks = host, admission, networks
         self._max_time_limit = max_time_limit
-        self._searches = ThreadPoolExecutor(admission.capacity, "acg-watched")
         self.metrics = Metrics(host._catalog.plugins, admission, networks)
 
     def Load(self, message: pb.LoadRequest, context: grpc.ServicerContext) -> pb.LoadResponse:
@@ -71,17 +70,15 @@ class Servicer:
             backlog.append(progress)
             news.set()
 
-        with self._admitted(message, context) as search:
-            future = self._searches.submit(search, watch)
+        # Leaving the pool waits for the search, which so keeps its place until it has stopped.
+        with self._admitted(message, context) as search, ThreadPoolExecutor(1) as pool:
+            future = pool.submit(search, watch)
             future.add_done_callback(lambda _: news.set())
-            try:
-                while not future.done() or backlog:
-                    news.wait()
-                    news.clear()
-                    while backlog:
-                        yield pb.Update(progress=pack_progress(backlog.popleft()))
-            finally:
-                future.exception()  # a search keeps its place until it has stopped
+            while not future.done() or backlog:
+                news.wait()
+                news.clear()
+                while backlog:
+                    yield pb.Update(progress=pack_progress(backlog.popleft()))
             result = future.result()
         yield pb.Update(result=result)
 

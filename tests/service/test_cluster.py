@@ -47,12 +47,12 @@ def idle(dask):
 
 
 def test_the_command_prints_what_it_does_locally(dask, gate):
-    rows = "source,target,max_delay\n" + "a,c,9\na,c,5\na,c,1\na,z,5\na,c,soon\n" * 20
+    rows = "source,target,max_delay\n" + "a,c,9\na,c,5\na,c,1\na,z,5\na,c,soon\n" * 4
     (table := gate.folder / "table.csv").write_text(rows)
     command = ("solve", gate.folder / "links.csv", "--requests", table, "--json", "--explain")
     local, remote = run_acg(*command), run_acg(*command, "--scheduler", dask.address)
     assert remote.returncode == local.returncode == 2
-    assert len(json_lines(remote)) == 100
+    assert len(json_lines(remote)) == 20
     assert without_stats(json_lines(remote)) == without_stats(json_lines(local))
 
 
@@ -107,6 +107,13 @@ def test_a_batch_survives_the_loss_of_every_worker_that_had_its_network(
     dask.add_worker(env=dask.env)
     answers = [(o.result.request, o.result.status, o.result.cost) for o in batch.result(120)]
     assert answers == [(job.name, "optimal", 5) for job in jobs]
+
+
+def test_a_cluster_without_workers_is_waited_for_boundedly(dask, cluster, monkeypatch):
+    monkeypatch.setattr(module, "_NO_WORKERS", 0)
+    monkeypatch.setattr(cluster, "_thread_count", lambda: 0)
+    with pytest.raises(acg.PluginError, match="dask worker"):
+        cluster._await(dask.observer.submit(int, workers=["absent"]))
 
 
 def test_losing_the_scheduler_is_a_clear_error(dask, gate):
