@@ -21,6 +21,8 @@ lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	for example in knapsack legacy confidential; do $(BIN)/mypy examples/$$example || exit 1; done
+	$(BIN)/lint-imports --no-cache
 
 bench: install
 	$(BIN)/python -m benchmarks $(if $(DATA),--data $(DATA))

@@ -73,7 +73,7 @@ def _tree(request: Request, links: Sequence[int]) -> list[str]:
     network = request.network
     arcs = [link * network.arcs_per_link for link in links]
     nodes = islice(descent(network, network.node(request.source), arcs), _LONGEST_ROUTE)
-    lines = [f"  {'|  ' * (d - 1)}{'+- ' * (d > 0)}{cell(network.nodes[n])}" for n, d in nodes]
+    lines = [f"  {'   ' * (d - 1)}{'+- ' * (d > 0)}{cell(network.nodes[n])}" for n, d in nodes]
     hidden = len(network.nodes) - len(lines)
     return lines + [f"  ({hidden:,} more)"] * bool(hidden)
 

@@ -139,7 +139,7 @@ def unpack_declaration(message: pb.DescribeResponse) -> Declaration:
         message.name,
         [Kind(k.name, k.max_count, k.upper_only, tuple(k.own_metrics)) for k in message.kinds],
         message.exact,
-        frozenset(name for name, code in ABILITIES.items() if code in message.abilities),
+        tuple(name for name, code in ABILITIES.items() if code in message.abilities),
         tuple(name for name, code in STRUCTURES.items() if code in structures),
         message.version,
     )

@@ -9,7 +9,7 @@ from acg_host.contract.wire import Notes
 from acg_host.host.plan import Plan
 from acg_host.model.arrays import Ints
 from acg_host.model.batch import Queries, Term
-from acg_host.model.constraints import Constraint, SrLabels
+from acg_host.model.constraints import Constraint, Custom, SrLabels
 from acg_host.model.network import Network
 from acg_host.model.numbers import plain
 from acg_host.model.result import AtomicReport, ConstraintReport, Result, Status
@@ -49,7 +49,7 @@ def report(plan: Plan, state: State, posts: Sequence[Post], notes: Mapping[int, 
             )
             for atomic, post in enumerate(posts)
         ],
-        constraints=[_usage(network, c, posts, arcs, notes) for c in plan.request.constraints],
+        constraints=[_usage(plan, c, posts, arcs, notes) for c in plan.request.constraints],
         directed=None if structure == "subset" else structure == "path" and network.directed,
         stats=state.stats,
         history=state.history,
@@ -84,14 +84,17 @@ def _totals(network: Network, arcs: Ints) -> dict[str, float | None]:
 
 
 def _usage(
-    network: Network,
+    plan: Plan,
     constraint: Constraint,
     posts: Sequence[Post],
     arcs: Ints | None,
     notes: Mapping[int, Notes],
 ) -> ConstraintReport:
     holders = [p for p in posts if any(duty.constraint is constraint for duty in p.duties)]
-    use = None if arcs is None else constraint._use(network, arcs)
+    use = None if arcs is None else constraint._use(plan.network, arcs)
+    limits = constraint.parameters if isinstance(constraint, Custom) else vars(constraint)
+    if isinstance(constraint, Custom) and arcs is not None:
+        use = _tree_use(plan, constraint.kind, arcs)
     if isinstance(constraint, SrLabels):  # only its plugin can count them
         stacks = (
             notes.get(posts.index(p), {}).get("labels") for p in holders if len(p.duties) == 1
@@ -99,11 +102,20 @@ def _usage(
         use = next((len(stack) for stack in stacks if stack is not None), None)
     slack = None
     if use is not None:
-        limits = (getattr(constraint, side, None) for side in ("min", "max"))
-        lower, upper = limits
+        lower, upper = limits.get("min"), limits.get("max")
         margins = [use - lower if lower else np.inf, np.inf if upper is None else upper - use]
         slack = plain(max(0.0, round(min(margins), 12)))
     return ConstraintReport(str(constraint), [p.plugin.name for p in holders], plain(use), slack)
+
+
+def _tree_use(plan: Plan, kind: str, links: Ints) -> int | None:
+    network = plan.network
+    if plan.request.structure == "spanning_tree" and kind == "degree":
+        return int(np.bincount(np.r_[network.tails[links], network.heads[links]]).max(initial=0))
+    if plan.request.structure == "spanning_tree" and kind == "subtree_capacity":
+        depths = np.array([depth for _, depth in descent(network, plan.source, links.tolist())])
+        return int(np.diff(np.flatnonzero(depths == 1), append=len(depths)).max(initial=0))
+    return None
 
 
 def _word(network: Network, term: Term) -> str:

@@ -71,6 +71,6 @@ class Declaration:
     name: str
     kinds: Sequence[Kind]
     exact: bool = False
-    abilities: Collection[Ability] = ()
+    abilities: Sequence[Ability] = ()
     structures: Sequence[Structure] = ("path",)
     version: str = ""

@@ -31,7 +31,7 @@ class Request:
         return self.minimize or next(filter(None, usual), "hops")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Options:
     """docs/command-line.md explains each of these under the flag of the same name."""
 

@@ -47,7 +47,7 @@ def declared(plugin: type[Atomic]) -> Declaration:
         abilities.add("check")
     if defines("explain"):
         abilities.add("explain")
-    return replace(plugin.declaration, abilities=abilities)
+    return replace(plugin.declaration, abilities=sorted(abilities))
 
 
 class Service:

@@ -114,8 +114,9 @@ def test_a_tree_is_drawn_under_its_root():
     out = run_acg("solve", ROOT / "examples" / "tree.yaml").stdout
     assert "optimal" in out
     assert "\n  Fra\n  +- " in out
-    assert "degree-limit" in out
-    assert "subtree-capacity" in out
+    rows = [line.split() for line in out.splitlines()]
+    assert ["degree", "max=2", "2", "0", "degree-limit"] in rows
+    assert ["subtree_capacity", "max=3", "3", "0", "subtree-capacity"] in rows
 
 
 def test_inspect_says_what_was_read():

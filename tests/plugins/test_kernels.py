@@ -150,7 +150,7 @@ def test_tree_searches_against_enumeration(kernel):
             Ragged.of(trees),
         )
         assert limit.accepts(rows.lengths, rows.items) == bytes(verdicts)
-        costs = np.array([rng.randint(-3, 9) for _ in tails]) / rng.choice([1, 7])
+        costs = np.array([rng.randint(-3, 9) for _ in tails]) * rng.choice([1, 1 / 7, 1 / 7, 0])
         search = getattr(_trees, kernel)(limit, costs)
         for _ in range(6):
             required, banned = (rng.sample(range(links), rng.randint(0, 2)) for _ in range(2))

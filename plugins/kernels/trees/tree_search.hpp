@@ -12,6 +12,7 @@ template <class Kind> class TreeSearch {
     TreeSearch(const Kind &limit, Weights costs) : graph(limit.graph), limit(limit), costs(costs) {
         for (double cost : costs)
             if (cost < INF) dearest = std::max(dearest, std::abs(cost));
+        if (dearest == 0) dearest = 1; // it also sets the size of steps
     }
 
   protected:
@@ -103,7 +104,7 @@ template <class Kind> class TreeSearch {
         return answer;
     }
 
-    double ceiling() const { return dearest * graph.nodes + 1e-300; } // above every tree's cost
+    double ceiling() const { return dearest * graph.nodes; } // above every tree's cost
     bool spans(Arcs tree) const { return int(tree.size()) == graph.nodes - 1; }
 
     const Kind &limit;
