@@ -1,5 +1,6 @@
 """The `acg` command."""
 
+import gc
 import os
 import signal
 import sys
@@ -10,9 +11,13 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     os.environ.setdefault("GRPC_VERBOSITY", "NONE")
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # Imports make objects that last, so collecting among them, now or at exit, only loses time.
+    gc.set_threshold(50_000)
     try:
         from acg_host.cli.app import run
 
         run()
     except KeyboardInterrupt:
         sys.exit(130)
+    finally:
+        gc.freeze()

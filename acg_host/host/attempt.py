@@ -93,7 +93,9 @@ class Attempt:
         try:
             return assign(plan.duties, working, plan.request.structure, self._options.split)
         except Untaken as untaken:
-            raise plan.untaken(untaken.duty, [*plugins.values()], self._failures) from None
+            raise plan.untaken(
+                plan.duties[untaken.position], [*plugins.values()], self._failures
+            ) from None
 
     def _search(self) -> None:
         plan, state, options = self._plan, self._state, self._options

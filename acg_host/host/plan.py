@@ -1,6 +1,7 @@
 """A request in the terms of the search: costs, end points, and the duties of the plugins."""
 
 import contextlib
+import operator
 from collections.abc import Container, Iterator, Mapping, Sequence
 from dataclasses import replace
 
@@ -111,7 +112,7 @@ class Plan:
                     self.strikers.append(constraint)
                     if struck.any():
                         self._struck = struck if self._struck is None else self._struck | struck
-            if rule and rule.kind == "bound" and np.greater(*widen(rule.min, rule.max)):
+            if rule and rule.kind == "bound" and operator.gt(*widen(rule.min, rule.max)):
                 self.contradiction = (
                     f"The min of {rule.metric} ({show(rule.min)}) is above its max "
                     f"({show(rule.max)})."

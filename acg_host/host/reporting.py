@@ -80,7 +80,9 @@ def descent(network: Network, root: int, arcs: Sequence[int]) -> Iterator[tuple[
 
 
 def _totals(network: Network, arcs: Ints) -> dict[str, float | None]:
-    return {name: plain(float(values[arcs].sum())) for name, values in network.metrics.items()}
+    return {
+        name: plain(sum(values.take(arcs).tolist())) for name, values in network.metrics.items()
+    }
 
 
 def _usage(
@@ -90,7 +92,7 @@ def _usage(
     arcs: Ints | None,
     notes: Mapping[int, Notes],
 ) -> ConstraintReport:
-    holders = [p for p in posts if any(duty.constraint is constraint for duty in p.duties)]
+    holders = [p for p in posts for duty in p.duties if duty.constraint is constraint]
     use = None if arcs is None else constraint._use(plan.network, arcs)
     limits = constraint.parameters if isinstance(constraint, Custom) else vars(constraint)
     if isinstance(constraint, Custom) and arcs is not None:

@@ -43,8 +43,7 @@ def remembered(function: Callable[[Any], _T]) -> Callable[[Any], _T]:
 
 def spans(starts: Index, lengths: Index) -> Index:
     """range(start, start + length) for each pair, end to end."""
-    ends = np.cumsum(lengths)
-    positions: Index = np.repeat(starts - ends + lengths, lengths)
+    positions: Index = (starts - lengths.cumsum() + lengths).repeat(lengths)
     positions += np.arange(len(positions))
     return positions
 
@@ -55,6 +54,8 @@ class Ragged:
     def __init__(self, lengths: ArrayLike, items: ArrayLike) -> None:
         self.lengths: Ints = np.ascontiguousarray(lengths, np.int32)
         self.items: Ints = np.ascontiguousarray(items, np.int32)
+        self._starts: Index | None = None
+        self._owners: Index | None = None
 
     @classmethod
     def of(cls, rows: Iterable[Sequence[int] | Index]) -> Ragged:
@@ -73,15 +74,18 @@ class Ragged:
             np.concatenate([part.items for part in parts]),
         )
 
-    @functools.cached_property
+    @property
     def starts(self) -> Index:
-        starts: Index = np.cumsum(self.lengths) - self.lengths
-        return starts
+        if self._starts is None:
+            self._starts = self.lengths.cumsum() - self.lengths
+        return self._starts
 
-    @functools.cached_property
+    @property
     def owners(self) -> Index:
         """The row of each item."""
-        return np.repeat(np.arange(len(self)), self.lengths)
+        if self._owners is None:
+            self._owners = np.arange(len(self.lengths)).repeat(self.lengths)
+        return self._owners
 
     def __len__(self) -> int:
         return len(self.lengths)

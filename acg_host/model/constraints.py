@@ -87,7 +87,7 @@ class Bound(Constraint):
 
     def _use(self, network: Network, arcs: Ints) -> float | None:
         known = network.metric_name(self.metric)
-        return float(network.metrics[known][arcs].sum()) if known else None
+        return sum(network.metrics[known].take(arcs).tolist()) if known else None
 
 
 @remembered

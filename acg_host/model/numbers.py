@@ -33,9 +33,11 @@ def plain(value: float | None) -> float | None:
     """A number for output: whole where it is whole, rid of rounding noise, None if not finite."""
     if value is None or not math.isfinite(value):
         return None
-    return int(value) if value == int(value) else float(f"{value:.15g}")
+    whole = int(value)
+    return whole if value == whole else float(f"{value:.15g}")
 
 
 def show(value: float | None) -> str:
-    number = plain(value)
-    return "-" if number is None else str(number) if isinstance(number, int) else f"{number:.10g}"
+    if value is None or not math.isfinite(value):
+        return "-"
+    return str(int(value)) if value == int(value) else f"{value:.10g}"

@@ -2,11 +2,12 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple, TypeAlias
 
 from acg_host.model.constraints import Constraint
-from acg_host.model.problem import Declaration, Kind, Rule, Structure
+from acg_host.model.problem import Kind, Rule, Structure
 from acg_host.runtime.plugin import Plugin
 
 
@@ -17,97 +18,123 @@ class Duty(NamedTuple):
     rule: Rule
 
 
-@dataclass
-class Post:
+class Post(NamedTuple):
     """An atomic to be opened."""
 
     plugin: Plugin
     duties: list[Duty]
-
-    @property
-    def rules(self) -> list[Rule]:
-        """Without the values that the plugin holds itself."""
-        return [
-            replace(duty.rule, values=None) if _kind(self.plugin, duty).own_metrics else duty.rule
-            for duty in self.duties
-        ]
+    rules: list[Rule]  # the duties', without the values that the plugin holds itself
 
 
 class Untaken(Exception):
-    def __init__(self, duty: Duty) -> None:
-        self.duty = duty
+    def __init__(self, position: int) -> None:
+        self.position = position  # among the duties
+
+
+class _Need(NamedTuple):
+    """All of a duty that its assignment depends on."""
+
+    kind: str
+    has_min: bool
+    metric: str
+    has_values: bool
+    pin: str | None
+
+
+class _Offer(NamedTuple):
+    """All of a plugin that its assignment depends on."""
+
+    name: str
+    kinds: tuple[Kind, ...]
+    rank: tuple[float, bool]  # its preference, and whether its proofs can settle a query
+    bundled: bool
+
+
+_Share: TypeAlias = tuple[_Offer, dict[int, Kind]]  # an atomic's duties, by position
 
 
 def assign(
     duties: Sequence[Duty], plugins: Sequence[Plugin], structure: Structure, split: bool
 ) -> list[Post]:
     """One atomic per duty if `split`, or else a greedy cover with the fewest atomics."""
-    able = [p for p in plugins if p.declaration and structure in p.declaration.structures]
-    waiting = [(duty, _best_takers(duty, able)) for duty in duties]
+    needs = tuple(
+        _Need(r.kind, r.min is not None, r.metric, r.values is not None, c.plugin)
+        for c, r in duties
+    )
+    able = {
+        _Offer(
+            plugin.name,
+            tuple(declared.kinds),
+            (plugin.entry.preference, declared.exact and plugin.entry.certificates),
+            plugin.entry.declaration is not None,
+        ): plugin
+        for plugin in plugins
+        if (declared := plugin.declaration) and structure in declared.structures
+    }
+    return [
+        Post(
+            able[offer],
+            [duties[i] for i in kinds],
+            [
+                replace(duties[i].rule, values=None) if kind.own_metrics else duties[i].rule
+                for i, kind in kinds.items()
+            ],
+        )
+        for offer, kinds in _share_out(needs, tuple(able), split)
+    ]
+
+
+@lru_cache(maxsize=256)  # this would be a fifth of the host's time on a small request
+def _share_out(needs: tuple[_Need, ...], offers: tuple[_Offer, ...], split: bool) -> list[_Share]:
+    waiting = {i: _best_takers(i, need, offers) for i, need in enumerate(needs)}
     if split:
-        return [Post(min(takers, key=_breadth), [duty]) for duty, takers in waiting]
-    posts = []
+        return [_fill((min(takers, key=_breadth), {}), needs, [i]) for i, takers in waiting.items()]
+    shares: list[_Share] = []
     while waiting:
-        offers = (_fill(Post(p, []), [d for d, takers in waiting if p in takers]) for p in able)
-        posts.append(min(offers, key=lambda post: (-len(post.duties), _breadth(post.plugin))))
-        waiting = [pair for pair in waiting if pair[0] not in posts[-1].duties]
+        bids = (_fill((o, {}), needs, [i for i in waiting if o in waiting[i]]) for o in offers)
+        shares.append(min(bids, key=lambda bid: (-len(bid[1]), _breadth(bid[0]))))
+        waiting = {i: takers for i, takers in waiting.items() if i not in shares[-1][1]}
     # Atomics agree sooner the more each knows. Only the operator's own plugins are told more.
-    for post in posts if len(posts) > 1 else ():
-        if post.plugin.entry.declaration:
-            _fill(post, [d for d in duties if not d.constraint.plugin and d not in post.duties])
-    return posts
+    for offer, kinds in shares:
+        if offer.bundled:
+            others = [i for i, need in enumerate(needs) if not need.pin and i not in kinds]
+            _fill((offer, kinds), needs, others)
+    return shares
 
 
-def _declared(plugin: Plugin) -> Declaration:
-    assert plugin.declaration
-    return plugin.declaration
+def _kind_for(need: _Need, offer: _Offer) -> Kind | None:
+    for kind in offer.kinds if need.pin in (None, offer.name) else ():
+        if kind.name != need.kind or (kind.upper_only and need.has_min):
+            continue
+        if not kind.own_metrics and (need.has_values or not need.metric):
+            return kind
+        # A plugin's own "delay" need not be the network's, so only a pin lets it replace that.
+        agreed = not need.has_values or need.metric == "hops" or need.pin
+        if agreed and need.metric in kind.own_metrics:
+            return kind
+    return None
 
 
-def _takes(kind: Kind, duty: Duty) -> bool:
-    rule = duty.rule
-    if kind.name != rule.kind or (kind.upper_only and rule.min is not None):
-        return False
-    if not kind.own_metrics:
-        return rule.values is not None or not rule.metric
-    # A plugin's own "delay" need not be the network's, so only a pin lets it replace that.
-    agreed = rule.values is None or rule.metric == "hops" or duty.constraint.plugin is not None
-    return agreed and rule.metric in kind.own_metrics
+def _best_takers(position: int, need: _Need, offers: Sequence[_Offer]) -> list[_Offer]:
+    if not (takers := [offer for offer in offers if _kind_for(need, offer)]):
+        raise Untaken(position)
+    best = max(offer.rank for offer in takers)
+    return [offer for offer in takers if offer.rank == best]
 
 
-def _kinds(plugin: Plugin, duty: Duty) -> list[Kind]:
-    if duty.constraint.plugin not in (None, plugin.name):
-        return []
-    return [kind for kind in _declared(plugin).kinds if _takes(kind, duty)]
-
-
-def _kind(plugin: Plugin, duty: Duty) -> Kind:
-    return _kinds(plugin, duty)[0]
-
-
-def _best_takers(duty: Duty, plugins: Sequence[Plugin]) -> list[Plugin]:
-    """Those most preferred, and of them the ones whose proofs can settle a query."""
-
-    def rank(plugin: Plugin) -> tuple[float, bool]:
-        return plugin.entry.preference, _declared(plugin).exact and plugin.entry.certificates
-
-    if not (takers := [plugin for plugin in plugins if _kinds(plugin, duty)]):
-        raise Untaken(duty)
-    best = max(map(rank, takers))
-    return [plugin for plugin in takers if rank(plugin) == best]
-
-
-def _breadth(plugin: Plugin) -> tuple[int, int]:
+def _breadth(offer: _Offer) -> tuple[int, int]:
     """Among equals the specialist wins."""
-    kinds = _declared(plugin).kinds
-    return len(kinds), -sum(bool(k.max_count) + k.upper_only + bool(k.own_metrics) for k in kinds)
+    limits = sum(bool(k.max_count) + k.upper_only + bool(k.own_metrics) for k in offer.kinds)
+    return len(offer.kinds), -limits
 
 
-def _fill(post: Post, duties: Sequence[Duty]) -> Post:
+def _fill(share: _Share, needs: Sequence[_Need], positions: Sequence[int]) -> _Share:
     """Adds the duties for which the atomic has room."""
-    counts = Counter(id(_kind(post.plugin, duty)) for duty in post.duties)
-    for duty in duties:
-        for kind in _kinds(post.plugin, duty)[:1]:
-            if not kind.max_count or counts[id(kind)] < kind.max_count:
-                counts[id(kind)] += 1
-                post.duties.append(duty)
-    return post
+    offer, kinds = share
+    counts = Counter(kinds.values())
+    for position in positions:
+        kind = _kind_for(needs[position], offer)
+        if kind and (not kind.max_count or counts[kind] < kind.max_count):
+            counts[kind] += 1
+            kinds[position] = kind
+    return share

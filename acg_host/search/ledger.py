@@ -1,7 +1,7 @@
 """Sets each atomic's certificates against the solutions that the same atomic has accepted."""
 
 from collections import deque
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,7 +25,7 @@ class Contradiction(NamedTuple):
 class _Record(NamedTuple):
     atomic: int
     rows: Ragged  # prefixes or solutions
-    values: Floats  # their bounds or costs
+    values: NDArray[Any]  # their bounds, or whether they were accepted
 
 
 def _mix(numbers: Index) -> NDArray[np.uint64]:
@@ -71,30 +71,31 @@ class Ledger:
             self._pricings.append((task, float(bounds[0])))
 
     def accepted(self, atomic: int, solutions: Ragged, rows: Flags) -> None:
-        if rows.any():
-            costs = np.where(rows, solutions.sums(self._space.costs), np.inf)
-            self._solutions.append(_Record(atomic, solutions, costs))
-            self._size += len(solutions.items) + len(solutions)
+        self._solutions.append(_Record(atomic, solutions, rows))
+        self._size += len(solutions.items) + len(solutions)
 
     def audit(self) -> Contradiction | None:
         found = None
         for atomic in {record.atomic for record in self._solutions}:
-            solutions, costs = _gather(self._solutions, atomic)
-            found = found or self._by_prefix(atomic, solutions, costs)
-            found = found or self._by_pricing(atomic, solutions, costs < np.inf)
+            offered, accepted = _gather(self._solutions, atomic)
+            solutions = offered.take(np.flatnonzero(accepted))
+            found = (
+                found or self._by_prefix(atomic, solutions) or self._by_pricing(atomic, solutions)
+            )
         for records in (self._certificates, self._solutions):
             sizes = np.cumsum([len(record.rows.items) + len(record.rows) for record in records])
             del records[np.searchsorted(sizes, _KEPT) + 1 :]
         self._size = 0
         return found
 
-    def _by_prefix(self, atomic: int, solutions: Ragged, costs: Floats) -> Contradiction | None:
+    def _by_prefix(self, atomic: int, solutions: Ragged) -> Contradiction | None:
         if not any(record.atomic == atomic for record in self._certificates):
             return None
         prefixes, bounds = _gather(self._certificates, atomic)
         keys = fingerprints(prefixes)[0]
         order = np.lexsort((bounds, keys))
         keys, bounds = keys[order], bounds[order]
+        costs = solutions.sums(self._space.costs)
         # Every prefix of every solution, the empty one included.
         wanted = np.concatenate([np.zeros(len(costs), np.uint64), fingerprints(solutions)[1]])
         costs = np.concatenate([costs, costs[solutions.owners]])
@@ -102,16 +103,16 @@ class Ledger:
         wrong = np.flatnonzero((keys[at] == wanted) & exceeds(bounds[at], costs))
         return Contradiction(atomic, bounds[at[wrong[0]]], costs[wrong[0]]) if len(wrong) else None
 
-    def _by_pricing(self, atomic: int, solutions: Ragged, real: Flags) -> Contradiction | None:
+    def _by_pricing(self, atomic: int, solutions: Ragged) -> Contradiction | None:
         for task, bound in self._pricings:
             if task.atomic == atomic:
-                fitting = real & self._space.fitting(solutions, task.queries)
+                fitting = self._space.fitting(solutions, task.queries)
                 costs = solutions.sums(task.costs)[fitting]
                 if exceeds(bound, costs).any():
                     return Contradiction(atomic, bound, costs.min())
         return None
 
 
-def _gather(records: list[_Record], atomic: int) -> tuple[Ragged, Floats]:
+def _gather(records: list[_Record], atomic: int) -> tuple[Ragged, NDArray[Any]]:
     own = [record for record in records if record.atomic == atomic]
     return Ragged.stack([r.rows for r in own]), np.concatenate([r.values for r in own])

@@ -68,7 +68,8 @@ class State:
 
     def prove(self, bound: float) -> None:
         """Takes a bound on every solution that would beat the incumbent."""
-        bound = min(float(self.round_up(np.array(bound))), self.cost)
+        cost = self.cost
+        bound = cost if bound >= cost else min(float(self.round_up(np.array(bound))), cost)
         if bound > self.bound:
             self.bound = bound
             self._record()

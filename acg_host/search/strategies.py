@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from acg_host.search.column_generation import ColumnGeneration, Relaxation
 
 _SLICE = 0.25  # seconds between looks at the clock while one atomic does all the work
-_MASTER_AFTER, _IMPORT_AFTER = 0.3, 3.0  # seconds of tree alone; importing CVXPY takes over one
+_MASTER_AFTER, _IMPORT_AFTER = 1.0, 3.0  # seconds of tree alone; importing CVXPY takes over one
 
 
 def search(context: Context) -> None:

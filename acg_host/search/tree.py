@@ -17,6 +17,8 @@ from acg_host.search.paths import Paths
 from acg_host.search.rations import Rations
 
 _FIRST_WAVE = 16  # nodes
+_GROWTH = 4  # a wave is at most this fraction of the tree so far, since the best nodes may end it
+_MOST_LEVELS = 4
 _MOST_CHILDREN, _MOST_ARCS = 30_000, 1_000_000  # in one wave, so that it stays well under a second
 
 
@@ -48,7 +50,6 @@ class Tree:
             self._context.consensus.consider(Ragged.empty(0), np.zeros(0, int), 0.1, leaves=ROOT)
         elif root["bound"] < self._state.cutoff:
             self._frontier.push(root)
-        self._state.stats.tree_nodes += 1
         self.report_bound()
 
     def report_bound(self) -> None:
@@ -57,31 +58,51 @@ class Tree:
     def wave(self, budget: Callable[[int], float]) -> None:
         """One turn of Algorithm 1's loop. `budget` gives the seconds for so many queries."""
         started = self._state.deadline.elapsed
-        parents = self._frontier.pop(self._size, self._state.cutoff)
+        parents, leaves = self._fill(self._frontier.pop(self._size, self._state.cutoff))
         children, prefixes, complete = self._branch(parents)
-        if len(children):
-            self._update(children, prefixes, complete, budget)
-        rows = np.flatnonzero(~complete & (children["bound"] < self._state.cutoff))
-        kept = children[rows]
-        kept["route"] = kept["witnesses"].max(axis=1)
-        bare = kept["route"] < 0
-        kept["route"][bare] = self._frontier.arena.add(prefixes.take(rows[bare]))
-        self._frontier.push(kept)
+        self._update(children, prefixes, complete, leaves, budget)
+        self._frontier.push(self._open(children, prefixes, complete))
         self.report_bound()
 
-        self._state.stats.tree_nodes += len(parents) - (self._expanded == 0 < len(parents))
-        self._expanded += len(parents)
         load = max(
             len(children) / _MOST_CHILDREN,
             len(prefixes.items) / _MOST_ARCS,
             (self._state.deadline.elapsed - started) / budget(len(children) or 1),
         )
         affordable = int(len(parents) / max(load, 1e-3))
-        self._size = max(2, min(affordable, max(_FIRST_WAVE, self._expanded // 2)))
+        self._size = max(2, min(affordable, max(_FIRST_WAVE, self._expanded // _GROWTH)))
+
+    def _fill(self, nodes: Nodes) -> tuple[Nodes, list[Ragged]]:
+        """Goes down a few levels unaided while the nodes are too few to be worth a round of calls.
+
+        Returns their descendants, and the complete paths met on the way.
+        """
+        leaves = []
+        for _ in range(0 if self._relax else _MOST_LEVELS):
+            if not 0 < 2 * len(nodes) <= min(self._size, _FIRST_WAVE):
+                break
+            children, prefixes, complete = self._branch(nodes)
+            rows, shortest = self._shorten(children, prefixes)
+            self._note_witnesses(children, -1, rows, shortest, ~complete)
+            useful = children["bound"] < self._state.cutoff
+            leaves.append(prefixes.take(np.flatnonzero(complete & useful)))
+            nodes = self._open(children, prefixes, complete)
+        return nodes, leaves
+
+    def _open(self, nodes: Nodes, prefixes: Ragged, complete: Flags) -> Nodes:
+        """Those that need children, each with its prefix stored."""
+        rows = np.flatnonzero(~complete & (nodes["bound"] < self._state.cutoff))
+        kept = nodes[rows]
+        kept["route"] = kept["witnesses"].max(axis=1)
+        if (bare := kept["route"] < 0).any():
+            kept["route"][bare] = self._frontier.arena.add(prefixes.take(rows[bare]))
+        return kept
 
     def _branch(self, parents: Nodes) -> tuple[Nodes, Ragged, Flags]:
         """The children, their prefixes, and which of those reach the target."""
         space, arena = self._space, self._frontier.arena
+        self._expanded += len(parents)
+        self._state.stats.tree_nodes += len(parents)
         heads, depths = space.topology.heads, parents["depth"]
         last = heads.take(arena.arcs_at(parents["route"], depths - 1), mode="clip")
         exits = space.exits(np.where(depths > 0, last, space.source))
@@ -94,7 +115,12 @@ class Tree:
         return children, prefixes, heads[arcs] == space.target
 
     def _update(
-        self, nodes: Nodes, prefixes: Ragged, complete: Flags, budget: Callable[[int], float]
+        self,
+        nodes: Nodes,
+        prefixes: Ragged,
+        complete: Flags,
+        leaves: list[Ragged],
+        budget: Callable[[int], float],
     ) -> None:
         """Algorithm 2 for a wave: raises the nodes' bounds, and looks for a better incumbent.
 
@@ -102,38 +128,49 @@ class Tree:
         the same answer. A local optimum needs no case of its own: once it is the incumbent, its
         node's bound meets the cutoff.
         """
-        host, bounds, witnesses = self._context.count, nodes["bound"], nodes["witnesses"]
-        cutoff = self._state.cutoff
-
-        # The host's shortest path comes first. It also rules out a prefix that repeats a node.
-        rows: Index = np.flatnonzero(witnesses[:, host] < 0)
-        answered = [(host, rows, self._space.cheapest(Queries.after(prefixes.take(rows), cutoff)))]
-        bounds[rows] = np.maximum(bounds[rows], answered[0][2].bounds)
-
+        bounds, cutoff = nodes["bound"], self._state.cutoff
+        answered = [(-1, *self._shorten(nodes, prefixes))]
         answered += self._ask_atomics(nodes, prefixes, ~complete & (bounds < cutoff), budget)
         bounds[:] = self._state.round_up(bounds)
 
-        alive = bounds < cutoff
+        alive = ~complete & (bounds < cutoff)
         candidates, finders = [], []
         for k, rows, replies in answered:
-            useful = np.flatnonzero(replies.found & (alive & ~complete)[rows])
-            paths, costs, rows = replies.paths.take(useful), replies.costs[useful], rows[useful]
-            witnesses[rows, k] = self._frontier.arena.add(paths)
-            if k < host and self._context.referee.exact[k]:  # cut short, so worth asking again
-                witnesses[rows[replies.bounds[useful] < costs], k] = -1
+            self._note_witnesses(nodes, k, rows, replies, alive)
             # A path that costs less than a proven bound is one that some atomic rejects.
+            costs = np.where(alive[rows], replies.costs, np.inf)
             hopeful = np.flatnonzero((costs < cutoff) & ~exceeds(bounds[rows], costs))
-            candidates.append(paths.take(hopeful))
-            finders.append(np.full(len(hopeful), k if k < host else -1))
-        leaves = prefixes.take(np.flatnonzero(complete & alive))
+            candidates.append(replies.paths.take(hopeful))
+            finders.append(np.full(len(hopeful), k))
+        leaves = [*leaves, prefixes.take(np.flatnonzero(complete & (bounds < cutoff)))]
         self._context.consensus.consider(
-            Ragged.stack(candidates), np.concatenate(finders), budget(len(nodes)), leaves
+            Ragged.stack(candidates),
+            np.concatenate(finders),
+            budget(len(nodes) or 1),
+            Ragged.stack(leaves),
         )
 
         if self._relax:
             for row in np.flatnonzero(~complete).tolist():
                 if bounds[row] < self._state.cutoff and not self._state.finished:
                     bounds[row] = max(bounds[row], self._relax(prefixes[row]))
+
+    def _shorten(self, nodes: Nodes, prefixes: Ragged) -> tuple[Index, Replies]:
+        """The host's own bound, which also rules out a prefix that repeats a node."""
+        rows = np.flatnonzero(nodes["witnesses"][:, -1] < 0)
+        replies = self._space.cheapest(Queries.after(prefixes.take(rows), self._state.cutoff))
+        nodes["bound"][rows] = np.maximum(nodes["bound"][rows], replies.bounds)
+        return rows, replies
+
+    def _note_witnesses(
+        self, nodes: Nodes, k: int, rows: Index, replies: Replies, alive: Flags
+    ) -> None:
+        """For atomic k, or the host if k is -1. An exact one that was cut short is asked again."""
+        final = replies.found & alive[rows]
+        if k >= 0 and self._context.referee.exact[k]:
+            final &= replies.bounds >= replies.costs
+        ids = self._frontier.arena.add(replies.paths)
+        nodes["witnesses"][rows[final], k] = ids[final]
 
     def _ask_atomics(
         self, nodes: Nodes, prefixes: Ragged, alive: Flags, budget: Callable[[int], float]
@@ -142,13 +179,15 @@ class Tree:
         # Where an atomic is asked about only some nodes, those nearest the root have most at stake.
         order = np.argsort(nodes["depth"], kind="stable")
         order = order[alive[order]]
-        quotas = self._rations.allot(len(order)) if self._rations else [len(order)] * referee.count
+        quotas = (
+            self._rations.allot(len(order), referee.atomics.busy)
+            if self._rations
+            else [len(order)] * referee.count
+        )
         wanted = [order[nodes["witnesses"][order, k] < 0][:n] for k, n in enumerate(quotas)]
         asked = [(k, rows) for k, rows in enumerate(wanted) if len(rows)]
         if not asked:
             return []
-        if self._rations:
-            self._rations.restart_clock(referee.atomics.busy)
         costs = self._space.costs
         tasks = [Task(k, costs, Queries.after(prefixes.take(rows), cutoff)) for k, rows in asked]
         replies = referee.solve(tasks, budget(max(map(len, wanted))))
