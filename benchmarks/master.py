@@ -11,9 +11,9 @@ from benchmarks.instances import GRIDS, REAL, Instance, load, long_grids, solved
 from benchmarks.setup import Setup, table
 
 
-def tight(host: acg.Host, seed: int, plugin: str | None) -> Instance:
+def tight(host: acg.Host, seed: int, plugin: str | None, side: int = 22) -> Instance:
     """Six upper bounds across a grid, each just above what a path that is good in all uses."""
-    grid = generator.grid(16, seed)
+    grid = generator.grid(side, seed)
     metrics = {**grid.metrics, "sum": sum(grid.metrics[name] for name in generator.METRICS)}
     network = acg.Network(grid.nodes, grid.tails, grid.heads, metrics)
     ends = grid.nodes[0], grid.nodes[-1]

@@ -9,14 +9,15 @@ from numpy.typing import NDArray
 
 from acg_host.model.arrays import Floats, Ints, Ragged
 from acg_host.model.batch import Queries
-from acg_host.search.column_generation import ColumnGeneration, Relaxation
+from acg_host.search.column_generation import ColumnGeneration
 from acg_host.search.consensus import REJECTED
 from acg_host.search.context import Context
 from acg_host.search.frontier import MOST_BYTES
+from acg_host.search.pricing import Relaxation
 from acg_host.search.subsets import Subsets
 
 _FREE = -1
-_HASTE = 0.1  # branching pays better than the last of a node's column generation
+_HASTE = 0.03  # branching pays better than the last of a node's column generation
 _CUT_ROUNDS = 5
 _MOST_SKIPS = 256  # nodes between two tries of a master that gains nothing
 
@@ -106,6 +107,7 @@ class BranchAndPrice:
             relaxation.bound > self._space.cheapest(query).bounds[0] and relaxation.bound >= before
         )
         self._skips = 0 if paid or paper else min(2 * self._skips + 1, _MOST_SKIPS)
+        relaxation.prices = relaxation.x = None  # open nodes need only its centre
         return x
 
     def _round(self, x: Floats, query: Queries, seconds: float) -> bool:

@@ -22,7 +22,8 @@ from acg_host.search.tree import Tree
 
 if TYPE_CHECKING:
     from acg_host.search.branch_and_price import BranchAndPrice
-    from acg_host.search.column_generation import ColumnGeneration, Relaxation
+    from acg_host.search.column_generation import ColumnGeneration
+    from acg_host.search.pricing import Relaxation
 
 _SLICE = 0.25  # seconds between looks at the clock while one atomic does all the work
 _MASTER_AFTER, _IMPORT_AFTER = 1.0, 3.0  # seconds of tree alone; importing CVXPY takes over one
@@ -84,7 +85,8 @@ def _paper(context: Context, space: Paths) -> None:
 def _auto(context: Context, space: Paths) -> None:
     """The tree, with time for the master and for stubborn root problems as the search drags on."""
     clock = Deadline(np.inf)
-    tree, turns, revisit = Tree(context, space), _MasterTurns(context), 0.1
+    tree = Tree(context, space)
+    turns, revisit = _MasterTurns(context, tree), 0.1
     while _advance(context, tree, lambda _: 0.1 + clock.elapsed / 10):
         if context.unsettled and clock.elapsed > revisit:
             context.ask_root(context.unsettled, clock.elapsed / 3)
@@ -129,9 +131,10 @@ def _advance(context: Context, tree: Tree | BranchAndPrice, budget: Callable[[in
 class _MasterTurns:
     """Gives the master a share of the time that follows what it gains over the tree."""
 
-    def __init__(self, context: Context) -> None:
-        self._context = context
-        self._due, self._share = _MASTER_AFTER, 0.3
+    def __init__(self, context: Context, tree: Tree) -> None:
+        self._context, self._tree = context, tree
+        self._due, self._share = _MASTER_AFTER, 0.2
+        self._last = 0.0, context.state.bound  # when the tree last took over, and the bound then
         self._running: tuple[ColumnGeneration, Relaxation] | None = None
 
     def take(self, elapsed: float) -> None:
@@ -145,12 +148,22 @@ class _MasterTurns:
                 return
             self._running = generation, generation.root()
         generation, root = self._running
-        before, started = (state.bound, state.cost), state.deadline.elapsed
-        generation.run(root, max(0.1, elapsed / 5 * self._share))
-        spent = state.deadline.elapsed - started
-        gained = (state.bound, state.cost) != before
-        self._share = min(0.6, 2 * self._share) if gained else max(0.03, self._share / 2)
-        self._due = np.inf if root.converged else elapsed + spent / self._share
+        cost, bound, clock = state.cost, state.bound, Deadline(np.inf)
+        generation.run(root, seconds := max(0.1, elapsed * self._share / 4))
+        halfway = max(root.bound, 0)
+        generation.run(root, seconds)
+        # It pays if it found a better path, or would overtake the tree in half the time so far.
+        gaining = (root.bound - halfway) / seconds - (bound - self._last[1]) / (
+            elapsed - self._last[0]
+        )
+        pays = state.cost < cost or (
+            root.bound > halfway and gaining * elapsed / 2 > bound - root.bound
+        )
+        self._last = elapsed + clock.elapsed, state.bound
+        self._share = min(0.4, 2 * self._share) if pays else max(0.03, self._share / 3)
+        self._due = np.inf if root.converged else elapsed + clock.elapsed / self._share
+        if root.bound >= bound:
+            self._tree.prices = root.prices
 
 
 _GENERATION = "acg_host.search.column_generation"

@@ -9,11 +9,13 @@ import numpy as np
 
 from acg_host.model.arrays import Flags, Index, Ints, Ragged
 from acg_host.model.batch import Queries, Task
+from acg_host.model.deadline import Deadline
 from acg_host.search.atomics import Replies
 from acg_host.search.context import ROOT, Context
 from acg_host.search.frontier import Frontier, Nodes
 from acg_host.search.ledger import exceeds
 from acg_host.search.paths import Paths
+from acg_host.search.prices import Prices
 from acg_host.search.rations import Rations
 
 _FIRST_WAVE = 16  # nodes
@@ -31,7 +33,8 @@ class Tree:
         self._context, self._state, self._space = context, context.state, space
         self._relax = relax
         self._frontier = Frontier(context.count)
-        self._rations = None if relax else Rations(context.count)
+        self._rations = Rations(context.count + 1, unlimited=relax is not None)
+        self.prices: Prices | None = None  # the master's best at the root
         self._size, self._expanded = _FIRST_WAVE, 0
         self._plant()
 
@@ -175,26 +178,28 @@ class Tree:
     def _ask_atomics(
         self, nodes: Nodes, prefixes: Ragged, alive: Flags, budget: Callable[[int], float]
     ) -> list[tuple[int, Index, Replies]]:
+        """Raises each node's bound to the best that one atomic proves, or that all do together."""
         referee, bounds, cutoff = self._context.referee, nodes["bound"], self._state.cutoff
         # Where an atomic is asked about only some nodes, those nearest the root have most at stake.
         order = np.argsort(nodes["depth"], kind="stable")
         order = order[alive[order]]
-        quotas = (
-            self._rations.allot(len(order), referee.atomics.busy)
-            if self._rations
-            else [len(order)] * referee.count
-        )
+        *quotas, jointly = self._rations.allot(len(order))
         wanted = [order[nodes["witnesses"][order, k] < 0][:n] for k, n in enumerate(quotas)]
         asked = [(k, rows) for k, rows in enumerate(wanted) if len(rows)]
-        if not asked:
-            return []
-        costs = self._space.costs
+        costs, seconds = self._space.costs, budget(max(1, *map(len, wanted)))
         tasks = [Task(k, costs, Queries.after(prefixes.take(rows), cutoff)) for k, rows in asked]
-        replies = referee.solve(tasks, budget(max(map(len, wanted))))
-        proven = np.full((referee.count, len(nodes)), -np.inf)
+        busy = np.array(referee.atomics.busy)
+        replies = referee.solve(tasks, seconds) if tasks else []
+        spent = [*(referee.atomics.busy - busy), 0.0]
+        proven = np.full((referee.count + 1, len(nodes)), -np.inf)
         for (k, rows), reply in zip(asked, replies, strict=True):
             proven[k, rows] = reply.bounds
-        if self._rations:
-            self._rations.learn(bounds, proven, cutoff, [*map(len, wanted)], referee.atomics.busy)
+
+        rows = order[proven.max(axis=0)[order] < cutoff][: jointly if self.prices else 0]
+        if self.prices and len(rows):
+            clock = Deadline(np.inf)
+            proven[-1, rows] = self.prices.bounds(referee, prefixes.take(rows), seconds)
+            spent[-1] = clock.elapsed
+        self._rations.learn(bounds, proven, cutoff, [*map(len, wanted), len(rows)], spent)
         np.maximum(bounds, proven.max(axis=0), out=bounds)
         return [(k, rows, reply) for (k, rows), reply in zip(asked, replies, strict=True)]

@@ -22,7 +22,8 @@ def contracts():
         for service in proto.service:
             for m in service.method:
                 stream = "stream " * m.server_streaming
-                yield f"rpc {proto.package}.{service.name}/{m.name} {m.input_type} {stream}{m.output_type}"
+                name = f"{proto.package}.{service.name}/{m.name}"
+                yield f"rpc {name} {m.input_type} {stream}{m.output_type}"
         yield from _types(proto.package, proto.message_type, proto.enum_type)
 
 

@@ -6,6 +6,9 @@ from dataclasses import replace
 import pytest
 
 import acg_host as acg
+from acg_host import generator
+from acg_host.search import rations, strategies, tree
+from acg_host.search.prices import Prices
 from tests.support import assert_right, brute, meets, plugins_file, random_request, seeds
 
 KINDS = ["bound", "include"]
@@ -70,6 +73,21 @@ def test_the_bundled_plugins_as_assigned(host, split):
         assert_right(request, result)
         statuses.add(result.status)
     assert statuses == {"optimal", "infeasible"}
+
+
+def test_the_masters_turns_and_its_prices_in_the_tree(host, monkeypatch):
+    """What `auto` does on long runs, brought forward to small ones."""
+    strategies.preload_master().join()
+    priced, bounds = [], Prices.bounds
+    monkeypatch.setattr(Prices, "bounds", lambda *a: priced.append(1) or bounds(*a))
+    monkeypatch.setattr(rations, "_PLENTY", (5, 1))
+    monkeypatch.setattr(tree, "_FIRST_WAVE", 2)
+    monkeypatch.setattr(strategies, "_MASTER_AFTER", 0)
+    for seed in seeds(10):
+        request = generator.feasible(generator.grid(7, seed), 14, seed)
+        result = host.answer(request, acg.Options(split=True))
+        assert (result.status, result.cost) == ("optimal", host.answer(request).cost)
+    assert priced
 
 
 def test_struck_arcs_reach_a_plugin_that_knows_no_bans(crewed):
