@@ -9,13 +9,14 @@ install: .venv/installed
 .venv/installed: pyproject.toml $(NATIVE)
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --editable '.[dev]'
+	$(BIN)/python -m compileall -q acg_host plugins/acg_plugins
 	touch $@
 
 demo: install
 	$(BIN)/acg solve examples/backbone.yaml --split --strategy paper
 
 test: install
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses 3 --dist loadfile
 
 lint: install
 	$(BIN)/ruff check .

@@ -72,7 +72,9 @@ class AStar {
         }
     };
 
-    int &bucket(int node, int stage) { return buckets[(node + size_t(stage) * graph.nodes) & mask]; }
+    int &bucket(int node, int stage) {
+        return buckets[(node + size_t(stage) * graph.nodes) & mask];
+    }
 
     int find(int node, int stage) {
         int index = bucket(node, stage);

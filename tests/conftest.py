@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 
 import acg_host as acg
+from acg_host.search import tree
 from tests.support import ROOT
 
 
@@ -20,3 +21,9 @@ def host():
     """One host with the bundled plugins, warm for all tests."""
     with acg.Host() as host:
         yield host
+
+
+@pytest.fixture
+def level_by_level(monkeypatch):
+    """`auto` would go through most of a tiny tree by itself, and ask the atomics very little."""
+    monkeypatch.setattr(tree, "_MOST_LEVELS", 0)

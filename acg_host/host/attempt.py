@@ -17,6 +17,7 @@ from acg_host.runtime.assignment import Post, Untaken, assign
 from acg_host.runtime.catalog import Catalog
 from acg_host.runtime.connection import Abandoned
 from acg_host.runtime.panel import Panel
+from acg_host.runtime.plugin import Plugin
 from acg_host.search.context import Context
 from acg_host.search.state import State
 from acg_host.search.strategies import preload_master, search
@@ -97,10 +98,26 @@ class Attempt:
                 plan.duties[untaken.position], [*plugins.values()], self._failures
             ) from None
 
+    def _replaceable(self, plugin: Plugin) -> bool:
+        plugins = self._catalog.plugins.values()
+        others = [p for p in plugins if p is not plugin and p.name not in self._failures]
+        try:
+            assign(self._plan.duties, others, self._plan.request.structure, self._options.split)
+        except Untaken:
+            return False
+        return True
+
     def _search(self) -> None:
         plan, state, options = self._plan, self._state, self._options
         problems = [plan.problem(post) for post in self._posts]
-        panel = Panel(self._posts, problems, self._deadline, self._catalog.pool, options.threads)
+        panel = Panel(
+            self._posts,
+            problems,
+            self._deadline,
+            self._catalog.pool,
+            options.threads,
+            self._replaceable,
+        )
         try:
             atomics = panel if self._posts else Unconstrained(plan.space)
             plan.settle_form(atomics.seats)

@@ -1,6 +1,6 @@
 """All that an atomic is told of a request, and all that a plugin says of itself."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
@@ -63,7 +63,10 @@ class Kind:
     name: str
     max_count: int = 0  # in one atomic; 0 is any number
     upper_only: bool = False
-    own_metrics: Collection[str] = ()  # if any: only these, and the plugin holds their values
+    own_metrics: Sequence[str] = ()  # if any: only these, and the plugin holds their values
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "own_metrics", tuple(self.own_metrics))
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from acg_host.model.deadline import Deadline
 from acg_host.model.problem import Problem
 from acg_host.runtime import standins
 from acg_host.runtime.assignment import Post
+from acg_host.runtime.plugin import Plugin
 from acg_host.runtime.session import Session
 
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
@@ -34,6 +35,7 @@ class Panel:
         deadline: Deadline,
         pool: Executor,
         threads: int | None,
+        replaceable: Callable[[Plugin], bool],
     ) -> None:
         self._problems, self._pool, self._threads = problems, pool, threads
         plugins = dict.fromkeys(post.plugin for post in posts)
@@ -45,6 +47,7 @@ class Panel:
                 plugin,
                 {i: problems[i] for i, p in enumerate(posts) if p.plugin is plugin},
                 deadline,
+                replaceable,
             )
             for plugin in plugins
         }

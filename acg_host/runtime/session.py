@@ -33,12 +33,20 @@ _Code = grpc.StatusCode
 class Session:
     """Calls may run side by side if they name different atomics."""
 
-    def __init__(self, plugin: Plugin, problems: Mapping[int, Problem], deadline: Deadline) -> None:
+    def __init__(
+        self,
+        plugin: Plugin,
+        problems: Mapping[int, Problem],
+        deadline: Deadline,
+        replaceable: Callable[[Plugin], bool],
+    ) -> None:
         self.plugin, self._problems, self._deadline = plugin, problems, deadline
         self._ids = {atomic: secrets.randbits(64) for atomic in problems}
         self._homes: dict[int, Connection] = {}  # where each atomic is open
         self._failed: set[object] = set()
         self._allowance = 1.0  # the deadline of a plugin that takes no budget
+        self._silence = 0.0  # the seconds of its calls since it last answered one
+        self._replaceable = replaceable
         self.closed = False
         self.late = False  # the time limit passed with a call unanswered
         self.calls = 0
@@ -135,7 +143,14 @@ class Session:
             if error.code() != _Code.DEADLINE_EXCEEDED or (timed and timeout < left):
                 raise
             self._allowance *= 2
+            self._silence += timeout
             self._missed(connection, began, budget)
+            # Without a budget, slow and hung look the same. It has time unless another can step in.
+            patience = self.plugin.entry.patience
+            if timeout < left and self._silence > patience and self._replaceable(self.plugin):
+                raise self._give_up(
+                    f"gave no answer within its patience of {patience} s."
+                ) from None
             raise Abandoned from None
         except Abandoned:
             self._missed(connection, began, budget)
@@ -144,6 +159,7 @@ class Session:
             raise
         except ValueError as error:  # another thread closed the channel
             raise ConnectionError from error
+        self._silence = 0
         self._homes.update(dict.fromkeys(opening, connection))
         return reply
 

@@ -19,7 +19,7 @@ class Rations:
     def __init__(self, atomics: int, unlimited: bool) -> None:
         self._gains, self._queries = np.zeros(atomics), np.ones(atomics)
         self._paces = np.ones(atomics)  # seconds for a query
-        self._plenty = np.full(2, np.inf) if unlimited else np.array(_PLENTY)
+        self._plenty = np.full(2, np.inf) if unlimited else np.array(_PLENTY, float)
 
     def allot(self, nodes: int) -> list[int]:
         if self._plenty.min() > 0:

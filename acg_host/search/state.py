@@ -33,6 +33,7 @@ class State:
         self.refuted_by: int | None = None  # an atomic that alone admits nothing
         self._whole = _all_whole(costs)
         self._watch = watch
+        self._listed: tuple[Ints | None, list[int] | None] = (None, None)
 
     @property
     def cost(self) -> float:
@@ -81,12 +82,9 @@ class State:
     def _record(self) -> None:
         cost, arcs = self.incumbent
         bound = cost if self.proven else self.bound
-        progress = Progress(
-            self.deadline.elapsed,
-            plain(bound),
-            plain(cost),
-            None if arcs is None else arcs.tolist(),
-        )
+        if arcs is not self._listed[0]:  # many records share one solution
+            self._listed = arcs, None if arcs is None else arcs.tolist()
+        progress = Progress(self.deadline.elapsed, plain(bound), plain(cost), self._listed[1])
         if len(self.history) >= 2000:
             del self.history[1::2]
         self.history.append(progress)

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from acg_host.search.pricing import Relaxation
 
 _SLICE = 0.25  # seconds between looks at the clock while one atomic does all the work
+_MOST_PRICES = 1_000_000  # atomics times arcs, past which one pricing round takes seconds
 _MASTER_AFTER, _IMPORT_AFTER = 1.0, 3.0  # seconds of tree alone; importing CVXPY takes over one
 
 
@@ -134,6 +135,8 @@ class _MasterTurns:
     def __init__(self, context: Context, tree: Tree) -> None:
         self._context, self._tree = context, tree
         self._due, self._share = _MASTER_AFTER, 0.2
+        if context.count * len(context.space.costs) > _MOST_PRICES:
+            self._due = np.inf
         self._last = 0.0, context.state.bound  # when the tree last took over, and the bound then
         self._running: tuple[ColumnGeneration, Relaxation] | None = None
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import acg_host as acg
 
-value = [60, 45, 70, 25, 50, 35, 80, 20, 55, 40]
+value = [62, 45, 70, 25, 50, 35, 80, 20, 55, 40]
 weight = [12, 7, 15, 3, 11, 6, 18, 2, 9, 8]
 volume = [4, 9, 6, 5, 3, 8, 7, 4, 10, 2]
 

@@ -88,7 +88,8 @@ class Legs {
                       std::min(window.last, branches[b].window.last)};
         }
         const auto step = [&](int from, int node) {
-            const bool open_to_leg = windows[node].first <= leg[from] && leg[from] <= windows[node].last;
+            const bool open_to_leg =
+                windows[node].first <= leg[from] && leg[from] <= windows[node].last;
             return open_to_leg ? rules.stages.next(from, node) : -1;
         };
         auto walk = astar.run(scope, stage, step, weight, std::cref(gauge), give_up);

@@ -56,11 +56,14 @@ NB_MODULE(_kernels, module) {
     nb::set_leak_warnings(false); // objects held by daemon threads at exit are no leak
     bind_graph(module);
     nb::class_<BoundRules>(module, "Rules")
-        .def(nb::init<const Graph &, int, int, Bounds, std::vector<Chain>>(), nb::keep_alive<1, 2>())
-        .def_prop_ro("tracks_every_node", [](const BoundRules &rules) { return rules.stages.exact; })
+        .def(nb::init<const Graph &, int, int, Bounds, std::vector<Chain>>(),
+             nb::keep_alive<1, 2>())
+        .def_prop_ro("tracks_every_node",
+                     [](const BoundRules &rules) { return rules.stages.exact; })
         .def("accepts", [](const BoundRules &rules, Array<int> lengths, Array<int> items) {
             std::vector<uint8_t> verdicts;
-            for (Arcs path : rows(rules.graph, lengths, items)) verdicts.push_back(rules.accepts(path));
+            for (Arcs path : rows(rules.graph, lengths, items))
+                verdicts.push_back(rules.accepts(path));
             return to_bytes(verdicts);
         });
     bind_search<Pulse>(module, "Pulse");

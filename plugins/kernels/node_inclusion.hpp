@@ -9,14 +9,16 @@ namespace acg {
 class NodeInclusion : public Search {
   public:
     NodeInclusion(const Rules &rules, Weights costs)
-        : Search(rules, costs), astar(graph, rules.target, rules.stages.count), legs(rules, astar) {}
+        : Search(rules, costs), astar(graph, rules.target, rules.stages.count), legs(rules, astar) {
+    }
 
     Answer solve(const Query &query, const Clock &clock) {
         if (!begin(query, clock)) return record.answer;
         const auto walk = legs.run(
             scope, stage, [&](int arc) { return costs[arc]; }, shared->cost,
             [&](double bound) {
-                return spent + bound >= query.cutoff || (astar.settled % 256 == 0 && clock.expired());
+                return spent + bound >= query.cutoff ||
+                       (astar.settled % 256 == 0 && clock.expired());
             });
         if (walk.complete) offer(walk.arcs);
         // A complete walk is optimal, though its weight was added up in another order.

@@ -124,7 +124,8 @@ class Published : public Search {
                 shortfall = std::max(shortfall, lower[j] - after);
             }
             if (!fits) continue;
-            if (link.node != rules.target) children.push_back({unmet ? shortfall : bound, bound, link.arc});
+            if (link.node != rules.target)
+                children.push_back({unmet ? shortfall : bound, bound, link.arc});
             else if (shortfall <= 0) offer({&link.arc, 1});
         }
         if (children.size() > first + 1) std::sort(children.begin() + long(first), children.end());

@@ -18,9 +18,9 @@ namespace acg {
 class Pulse : public Search {
   public:
     Pulse(const Rules &rules, Weights costs)
-        : Search(rules, costs), width(rules.resources.size()),
-          dominates(rules.only_upper_bounds()), dominance(graph.nodes, width),
-          astar(graph, rules.target, rules.stages.count), legs(rules, astar) {}
+        : Search(rules, costs), width(rules.resources.size()), dominates(rules.only_upper_bounds()),
+          dominance(graph.nodes, width), astar(graph, rules.target, rules.stages.count),
+          legs(rules, astar) {}
 
     Answer solve(const Query &query, const Clock &clock) {
         if (bookmark.take(query)) record.limit = std::min(record.limit, query.cutoff);
@@ -188,7 +188,8 @@ class Pulse : public Search {
         if (purchases < 2 && pulses - started > (purchases + 1) * price)
             at_frame(0, [&] { purchases++ == 0 ? localise(clock) : price_upper_bounds(clock); });
         if (!dominates && pulses - table_debt > price / 4) refine_tables(clock);
-        if (verified < frames.size() && pulses > verify_debt && pulses - frames[verified].born > POLL)
+        if (verified < frames.size() && pulses > verify_debt &&
+            pulses - frames[verified].born > POLL)
             verify(clock);
     }
 

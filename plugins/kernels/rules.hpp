@@ -124,7 +124,8 @@ class Record {
     Answer answer;
     double limit = INF;
 
-    Record(const Rules &rules, Weights costs) : rules(rules), costs(costs), whole(all_whole(costs)) {}
+    Record(const Rules &rules, Weights costs)
+        : rules(rules), costs(costs), whole(all_whole(costs)) {}
 
     void reset(double cutoff) {
         answer = {};

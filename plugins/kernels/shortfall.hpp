@@ -75,11 +75,13 @@ class Shortfall {
         };
         std::vector<Hop> hops;
         for (const auto [arc, head] : region->arcs) // at least one step, so no level needs itself
-            hops.push_back({costs[arc], head, int(std::clamp(std::ceil(use[arc] / step), 1.0, 1e9))});
+            hops.push_back(
+                {costs[arc], head, int(std::clamp(std::ceil(use[arc] / step), 1.0, 1e9))});
 
         table.clear();
         table.reserve(width * (levels + 1));
-        for (int node : region->nodes) table.push_back({gauge.direct[node], gauge.direct[node], -1});
+        for (int node : region->nodes)
+            table.push_back({gauge.direct[node], gauge.direct[node], -1});
         for (int level = 1; level <= levels; ++level)
             for (int node = 0; node < int(width); ++node) {
                 Entry entry{INF, INF, -1};

@@ -28,6 +28,7 @@ def solve_command(folder, entry):
     return "solve", folder / "links.csv", *ends, "--plugins", plugins, "--json"
 
 
+@pytest.mark.usefixtures("level_by_level")
 def test_a_crash_in_mid_search_restarts_the_plugin_and_reopens_its_atomics(script):
     with host_for(script) as host:
         script.set("kill", at=1)
@@ -70,6 +71,7 @@ def test_another_plugin_takes_over(script):
     assert 'Plugin "faulty" failed' in result.warnings[0]
 
 
+@pytest.mark.usefixtures("level_by_level")
 def test_without_a_successor_the_answer_names_the_plugin_and_keeps_its_verified_path(script):
     def fail_once_there_is_a_path(progress):
         if progress.cost is not None:

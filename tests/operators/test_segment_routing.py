@@ -29,7 +29,7 @@ def problem_of(network, source, target, most):
 
 def opened(host, problem):
     catalog = host._catalog
-    post = Post(catalog.plugins["segment-routing"], [])
+    post = Post(catalog.plugins["segment-routing"], [], [])
     return contextlib.closing(Panel([post], [problem], Deadline(60), catalog.pool, 1))
 
 

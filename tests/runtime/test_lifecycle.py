@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import psutil
@@ -124,6 +125,15 @@ def test_a_plugin_without_a_budget_is_cut_off_at_the_time_limit(tmp_path):
     ) as host:
         result = host.answer(request, acg.Options(time_limit=1))
         assert result.status == "unknown"
+
+
+def test_another_takes_over_from_a_silent_plugin_without_a_budget(tmp_path):
+    request = generator.feasible(generator.grid(12, 0), 20, 0)
+    slow = brute("slow", ["bound"]) | {"preference": 1, "patience": 2.5}
+    with acg.Host(plugins_file(tmp_path, slow)) as host:
+        result = host.answer(replace(request, constraints=request.constraints[:1]))
+    assert (result.status, result.atomics[0].plugin) == ("optimal", "multipulse")
+    assert '"slow"' in result.warnings[0]
 
 
 def test_closing_twice_is_harmless_and_a_closed_host_says_so():

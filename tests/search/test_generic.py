@@ -251,7 +251,7 @@ def test_bad_subset_problems_are_refused(generic, arguments, message):
 def test_the_knapsack_example_finds_the_optimum():
     script = ROOT / "examples" / "knapsack" / "pack.py"
     printed = subprocess.run([sys.executable, script], capture_output=True, text=True, check=True)
-    value = [60, 45, 70, 25, 50, 35, 80, 20, 55, 40]
+    value = [62, 45, 70, 25, 50, 35, 80, 20, 55, 40]
     sizes = np.array([[12, 7, 15, 3, 11, 6, 18, 2, 9, 8], [4, 9, 6, 5, 3, 8, 7, 4, 10, 2]])
     best = max(
         sum(value[item] for item in s)

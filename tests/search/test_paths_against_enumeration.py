@@ -46,6 +46,7 @@ def crewed(tmp_path_factory):
         yield host
 
 
+@pytest.mark.usefixtures("level_by_level")
 @pytest.mark.parametrize("strategy", STRATEGIES)
 @pytest.mark.parametrize("crew", CREWS)
 def test_every_strategy_with_every_crew(crewed, crew, strategy):
@@ -90,6 +91,7 @@ def test_the_masters_turns_and_its_prices_in_the_tree(host, monkeypatch):
     assert priced
 
 
+@pytest.mark.usefixtures("level_by_level")
 def test_struck_arcs_reach_a_plugin_that_knows_no_bans(crewed):
     def avoids(network, source, arcs, constraint):
         if isinstance(constraint, acg.Exclude):

@@ -18,6 +18,8 @@ from acg_host.search.state import State
 from acg_host.search.strategies import search
 from tests.support import all_paths
 
+pytestmark = pytest.mark.usefixtures("level_by_level")
+
 
 def network(*arcs):
     """From (tail, head, cost). Paths run from node 0 to the last."""

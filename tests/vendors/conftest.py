@@ -1,3 +1,4 @@
+import fcntl
 import functools
 import shutil
 import subprocess
@@ -21,11 +22,13 @@ def built():
 
     @functools.cache
     def make(target):
-        return subprocess.run(
-            ["make", "-C", ROOT / "plugins", target, f"PYTHON={sys.executable}"],
-            capture_output=True,
-            text=True,
-        )
+        with (ROOT / "plugins" / "Makefile").open() as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)  # tests run in several processes
+            return subprocess.run(
+                ["make", "-C", ROOT / "plugins", target, f"PYTHON={sys.executable}"],
+                capture_output=True,
+                text=True,
+            )
 
     def command(target):
         toolchain, words = TARGETS[target]

@@ -107,7 +107,7 @@ struct DegreeLimit : Limit {
 struct CapacityLimit : Limit {
     struct Forest {
         const Limit &limit;
-        DisjointSets parts{limit.graph.nodes}; // the root joins none
+        DisjointSets parts{limit.graph.nodes};                                // the root joins none
         std::vector<uint8_t> gated = std::vector<uint8_t>(limit.graph.nodes); // by leader
 
         bool allows(int arc) {
@@ -150,7 +150,8 @@ struct CapacityLimit : Limit {
                 const auto inside = [&](int node) { return node != root && below[node] == under; };
                 Cut cut{{}, nodes - needed};
                 for (int arc = 0; arc < graph.arcs; ++arc)
-                    if (inside(graph.tail[arc]) && inside(graph.head[arc])) cut.links.push_back(arc);
+                    if (inside(graph.tail[arc]) && inside(graph.head[arc]))
+                        cut.links.push_back(arc);
                 return cut;
             });
         };

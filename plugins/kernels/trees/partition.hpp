@@ -60,7 +60,8 @@ class Partition : public TreeSearch<CapacityLimit> {
             const auto fill = [&](std::vector<T> &table, int first, int bits) {
                 table.assign(size_t(1) << bits, none);
                 for (Set set = 1; set < table.size(); ++set)
-                    table[set] = join(table[set & (set - 1)], members[first + std::countr_zero(set)]);
+                    table[set] =
+                        join(table[set & (set - 1)], members[first + std::countr_zero(set)]);
             };
             fill(low, 0, split);
             fill(high, split, int(members.size()) - split);
@@ -112,9 +113,11 @@ class Partition : public TreeSearch<CapacityLimit> {
             double inner = size == 1 ? 0 : INF;
             for (Set rest = size == 1 ? 0 : set; rest; rest &= rest - 1) { // some node is a leaf
                 const Set others = set ^ (rest & -rest);
-                inner = least(inner, spanning[others] + nearest[std::countr_zero(rest)](others, least));
+                inner =
+                    least(inner, spanning[others] + nearest[std::countr_zero(rest)](others, least));
             }
-            const double cost = (spanning[set] = inner) + gate(set, least) + refunds(set, std::plus{});
+            const double cost =
+                (spanning[set] = inner) + gate(set, least) + refunds(set, std::plus{});
             const Set forced = set & gated;
             if (cost < INF && !(needed(set, std::bit_or{}) & ~set) && !(forced & (forced - 1)))
                 subtrees.push_back({set, size, cost});
@@ -127,7 +130,8 @@ class Partition : public TreeSearch<CapacityLimit> {
         const Halves<double> price(prices, 0, std::plus{});
         cheapest.assign(count + 1, {0, 0, INF});
         for (const Subtree &s : subtrees)
-            if (const double cost = s.cost - price(s.nodes, std::plus{}); cost < cheapest[s.size].cost)
+            if (const double cost = s.cost - price(s.nodes, std::plus{});
+                cost < cheapest[s.size].cost)
                 cheapest[s.size] = {s.nodes, s.size, cost};
         completion.assign(count + 1, {0, 0, INF});
         completion[0].cost = 0;
@@ -166,7 +170,8 @@ class Partition : public TreeSearch<CapacityLimit> {
             std::vector<double> missed(count, 1);
             for (int left = count; left > 0; left -= completion[left].size)
                 for (int v = 0; v < count; ++v) missed[v] -= completion[left].nodes >> v & 1;
-            const double norm = std::inner_product(missed.begin(), missed.end(), missed.begin(), 0.0);
+            const double norm =
+                std::inner_product(missed.begin(), missed.end(), missed.begin(), 0.0);
             if (norm == 0) break;
             const double target = std::min(cutoff, best + dearest);
             for (int v = 0; v < count; ++v) prices[v] += step * (target - value) / norm * missed[v];
@@ -200,7 +205,8 @@ class Partition : public TreeSearch<CapacityLimit> {
         for (const Subtree &s : by_first[std::countr_zero(rest)]) {
             const double most = least(threshold, cutoff);
             if (cost + s.cost + floor >= most) break;
-            if ((s.nodes & ~rest) || cost + s.cost + completion[left - s.size].cost >= most) continue;
+            if ((s.nodes & ~rest) || cost + s.cost + completion[left - s.size].cost >= most)
+                continue;
             chosen.push_back(s.nodes);
             if (!extend(rest ^ s.nodes, left - s.size, cost + s.cost, clock)) return false;
             chosen.pop_back();

@@ -72,7 +72,8 @@ template <class Kind> class RelaxAndCut : public TreeSearch<Kind> {
             if (norm == 0 || clock.expired()) break;
             const double target = std::min(cutoff, best_value + this->ceiling() / 10);
             for (Penalty &p : penalties)
-                p.multiplier = std::max(0.0, p.multiplier + step * (target - value) / norm * p.excess);
+                p.multiplier =
+                    std::max(0.0, p.multiplier + step * (target - value) / norm * p.excess);
         }
         return best_tree.size() > node.required.size();
     }

@@ -113,7 +113,9 @@ template <class Kind> class TreeSearch {
     double cutoff = INF, dearest = 0;
 
   private:
-    static double beats(double cost) { return cost == INF ? INF : cost - std::abs(cost) * TOLERANCE; }
+    static double beats(double cost) {
+        return cost == INF ? INF : cost - std::abs(cost) * TOLERANCE;
+    }
 };
 
 } // namespace acg
