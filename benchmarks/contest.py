@@ -23,7 +23,7 @@ def sample(instances: Sequence[Instance], full: bool) -> list[Instance]:
 
 
 def run(setup: Setup) -> Iterator[str]:
-    limit, short = (120, 5) if setup.full else (10, 0.5)
+    limit, short = (120, 3) if setup.full else (10, 0.5)
     with warm_host() as host:
         instances, solvers = load(setup, host), contenders(host)
         few, real = sample(instances, setup.full), [i for i in instances if i.family in REAL]

@@ -57,7 +57,7 @@ def compare(full: bool) -> tuple[list[list[object]], float]:
     """Runs in a process of its own. The ILPs come last, so that they add nothing to the peak."""
     limit, seeds, work = 120 if full else 10, 4 if full else 1, []
     trees = [(20, *pair, seed, limit) for pair in ((4, 5), (3, 7)) for seed in range(seeds)]
-    trees += [(50, *pair, 0, limit // 2 if full else 3) for pair in ((5, 10), (3, 17))[:seeds]]
+    trees += [(50, *pair, 0, 30 if full else 3) for pair in ((5, 10), (3, 17))[:seeds]]
     with acg.Host(KNAPSACK_PLUGINS) as host:
         knapsack(10, 0).solve(host, limit)  # starts the plugins and loads the master
         host.solve_tree(sites(8, 0), 0, constraints=limits(3, 3))

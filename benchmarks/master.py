@@ -11,9 +11,9 @@ from benchmarks.instances import GRIDS, REAL, Instance, load, long_grids, solved
 from benchmarks.setup import Setup, table
 
 
-def tight(host: acg.Host, seed: int, plugin: str | None, side: int = 22) -> Instance:
+def tight(host: acg.Host, seed: int, plugin: str | None) -> Instance:
     """Six upper bounds across a grid, each just above what a path that is good in all uses."""
-    grid = generator.grid(side, seed)
+    grid = generator.grid(24, seed)
     metrics = {**grid.metrics, "sum": sum(grid.metrics[name] for name in generator.METRICS)}
     network = acg.Network(grid.nodes, grid.tails, grid.heads, metrics)
     ends = grid.nodes[0], grid.nodes[-1]
@@ -25,7 +25,7 @@ def tight(host: acg.Host, seed: int, plugin: str | None, side: int = 22) -> Inst
 
 
 def run(setup: Setup) -> Iterator[str]:
-    count, limit, rows = 4 if setup.full else 1, 10 if setup.full else 1, []
+    count, limit, rows = 3 if setup.full else 1, 10 if setup.full else 1, []
     with warm_host() as host:
         tree = without_master(on_host(host, SPLIT))
         infeasible = [i for i in load(setup, host) if i.family in (GRIDS[1], REAL[1])]

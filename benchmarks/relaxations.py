@@ -16,7 +16,7 @@ _LIMITS = [(0.5, 0.06), (0.5, 0.03), (0.5, 0.12), (0.25, 0.06), (1, 0.06)]
 
 
 def run(setup: Setup) -> Iterator[str]:
-    limit, bounds, sweep = 5 if setup.full else 0.5, [], []
+    limit, bounds, sweep = 3 if setup.full else 0.5, [], []
     with warm_host() as host:
         instances = sample(load(setup, host), setup.full)
         for family in (GRIDS[0], REAL[0]):

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 
 def inspect(
-    files: Annotated[list[str], typer.Argument(metavar="NETWORK...")],
+    files: Annotated[list[str], typer.Argument(metavar="NETWORK")],
     directed: Directed = None,
     as_json: Json = False,
 ) -> None:

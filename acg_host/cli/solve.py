@@ -16,7 +16,7 @@ def _flag(name: str, metavar: str, text: str) -> object:
 
 def solve(
     files: Annotated[
-        list[str], Argument(metavar="FILE...", help="Instance or request files, or a network.")
+        list[str], Argument(metavar="FILE", help="Instance or request files, or a network.")
     ],
     source: Annotated[str | None, _flag("--from", "NODE", "Where the path starts.")] = None,
     target: Annotated[str | None, _flag("--to", "NODE", "Where it ends.")] = None,

@@ -11,6 +11,15 @@ from acg_host.model.arrays import Floats, Index
 from acg_host.model.errors import InputError, suggest
 from acg_host.search.master import Master, Parts, Setting, Solution
 
+# What the solvers that come with CVXPY call their time limit.
+_TIME_LIMIT = {
+    "HIGHS": "time_limit",
+    "CLARABEL": "time_limit",
+    "OSQP": "time_limit",
+    "SCS": "time_limit_secs",
+}
+_SLICE = 0.3  # seconds of HiGHS between chances for Ctrl-C
+
 
 def solver_named(name: str) -> str:
     if name.upper() not in (installed := cp.installed_solvers()):
@@ -26,14 +35,20 @@ class Rebuilt:
 
     def solve(self, setting: Setting, seconds: float) -> Solution | None:
         problem, places = self._master.model(setting)
+        option = _TIME_LIMIT.get(self._solver)
+        limit = {option: max(seconds, 1e-3)} if option else {}
         try:
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")  # inaccurate duals still give valid bounds
-                problem.solve(solver=self._solver)
+                problem.solve(solver=self._solver, **limit)
         except cp.SolverError:
             return None
         values = problem.variables()[0].value
-        if values is None or problem.constraints[0].dual_value is None:
+        if (
+            problem.status == cp.USER_LIMIT
+            or values is None
+            or problem.constraints[0].dual_value is None
+        ):
             return None
         convexity, linking, structural = (np.ravel(c.dual_value) for c in problem.constraints)
         variables = Parts(*(values[part] for part in places))
@@ -59,8 +74,12 @@ class Warm:
         lower, upper = master.bounds(setting)
         highs.changeColsBounds(len(order), everything, lower[order], upper[order])
         highs.changeColsCost(len(order), everything, np.concatenate(master.costs(setting))[order])
-        highs.setOptionValue("time_limit", highs.getRunTime() + max(seconds, 1e-3))
-        highs.run()
+        end = highs.getRunTime() + max(seconds, 1e-3)
+        while (now := highs.getRunTime()) < end:
+            highs.setOptionValue("time_limit", min(end, now + _SLICE))
+            highs.run()
+            if highs.getModelStatus() != highspy.HighsModelStatus.kTimeLimit:
+                break
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return None
         solution = highs.getSolution()

@@ -184,7 +184,7 @@ class Pulse : public Search {
     }
 
     void invest(const Clock &clock) {
-        const long price = Guide::sweeps(rules) * graph.arcs / SWEEP_PRICE;
+        const long price = Guide::sweeps(rules) * graph.arcs / (SWEEP_PRICE * density);
         if (purchases < 2 && pulses - started > (purchases + 1) * price)
             at_frame(0, [&] { purchases++ == 0 ? localise(clock) : price_upper_bounds(clock); });
         if (!dominates && pulses - table_debt > price / 4) refine_tables(clock);
@@ -220,7 +220,8 @@ class Pulse : public Search {
         }
         const auto cheapest = std::ranges::min_element(tables, {}, &Shortfall::price);
         if (cheapest == tables.end() || clock.left() <= 0) return;
-        if (const double price = cheapest->price() / TABLE_PRICE; pulses - table_debt >= price) {
+        if (const double price = cheapest->price() / double(TABLE_PRICE * density);
+            pulses - table_debt >= price) {
             table_debt += long(price);
             cheapest->refine(costs, shared->cost);
         }
@@ -261,6 +262,7 @@ class Pulse : public Search {
     }
 
     const size_t width;
+    const long density = 1 + graph.arcs / (8L * graph.nodes); // a pulse looks at every exit
     const bool dominates;
     Dominance dominance;
     AStar astar;

@@ -30,7 +30,9 @@ def problem_of(network, source, target, most):
 def opened(host, problem):
     catalog = host._catalog
     post = Post(catalog.plugins["segment-routing"], [], [])
-    return contextlib.closing(Panel([post], [problem], Deadline(60), catalog.pool, 1))
+    return contextlib.closing(
+        Panel([post], [problem], Deadline(60), catalog.pool, 1, lambda _: False)
+    )
 
 
 @pytest.mark.parametrize("seed", range(4))
