@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from statistics import fmean
 
-from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
@@ -24,7 +23,7 @@ def draw(whole: Sequence[Run], sampled: Sequence[Run], limit: float, folder: Pat
     for row, family, names in zip(rows, (GRIDS[0], GRIDS[0]), (_RIVALS, _VARIANTS), strict=False):
         runs, title = of(sampled, family, names), f"{family}, sample, {limit} s"
         _by_size(row[0], runs, title, "mean ms", lambda r: 1000 * r.seconds, log=True)
-        _by_size(row[1], runs, title, "% above the optimum, where a path was found", _excess)
+        _by_size(row[1], runs, title, "% above optimum, if a path was found", _excess)
         _by_size(row[2], runs, title, "% proven", lambda r: 100 * r.proven)
     runs = of(sampled, GRIDS[0], _VARIANTS)
     _by_size(rows[2][0], runs, title, "columns", lambda r: r.result.stats.columns, log=True)
@@ -37,8 +36,7 @@ def draw(whole: Sequence[Run], sampled: Sequence[Run], limit: float, folder: Pat
     _profile(
         rows[3][2], of(whole, REAL[1], _RIVALS), "real feasible, and infeasible (dashed)", "--"
     )
-    with rc_context({"svg.fonttype": "none", "svg.hashsalt": "acg"}):
-        figure.savefig(folder / "contest.svg", metadata={"Date": None})
+    figure.savefig(folder / "contest.png", dpi=96)
 
 
 def _excess(run: Run) -> float | None:

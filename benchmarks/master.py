@@ -37,7 +37,7 @@ def run(setup: Setup) -> Iterator[str]:
                 False,
             ),
             "six tight upper bounds, exact": ([tight(host, s, None) for s in range(count)], False),
-            "hardest infeasible": ([run.instance for run in tail], False),
+            "the infeasible tail": ([run.instance for run in tail], False),
         }
         for title, (instances, heuristic) in work.items():
             options = replace(SPLIT, heuristic=heuristic)

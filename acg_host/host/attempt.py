@@ -82,6 +82,7 @@ class Attempt:
             self._failures[error.plugin] = error
             self._catalog.plugins[error.plugin].discard()
             state.forget_proofs(plan.space.floor)
+            self._plan = Plan(plan.request)  # without the cuts that its verdicts led to
             return False
         return True
 

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from acg_host.search.column_generation import ColumnGeneration
     from acg_host.search.pricing import Relaxation
 
+_GENERATION = "acg_host.search.column_generation"  # which imports CVXPY
 _SLICE = 0.25  # seconds between looks at the clock while one atomic does all the work
 _MOST_PRICES = 1_000_000  # atomics times arcs, past which one pricing round takes seconds
 _MASTER_AFTER, _IMPORT_AFTER = 1.0, 3.0  # seconds of tree alone; importing CVXPY takes over one
@@ -156,20 +157,15 @@ class _MasterTurns:
         halfway = max(root.bound, 0)
         generation.run(root, seconds)
         # It pays if it found a better path, or would overtake the tree in half the time so far.
-        gaining = (root.bound - halfway) / seconds - (bound - self._last[1]) / (
-            elapsed - self._last[0]
-        )
-        pays = state.cost < cost or (
-            root.bound > halfway and gaining * elapsed / 2 > bound - root.bound
-        )
+        pace = (root.bound - halfway) / seconds
+        trees_pace = (bound - self._last[1]) / (elapsed - self._last[0])
+        overtakes = pace > 0 and (pace - trees_pace) * elapsed / 2 > bound - root.bound
+        pays = state.cost < cost or overtakes
         self._last = elapsed + clock.elapsed, state.bound
         self._share = min(0.4, 2 * self._share) if pays else max(0.03, self._share / 3)
         self._due = np.inf if root.converged else elapsed + clock.elapsed / self._share
         if root.bound >= bound:
             self._tree.prices = root.prices
-
-
-_GENERATION = "acg_host.search.column_generation"
 
 
 @cache

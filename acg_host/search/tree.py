@@ -19,7 +19,7 @@ from acg_host.search.prices import Prices
 from acg_host.search.rations import Rations
 
 _FIRST_WAVE = 16  # nodes
-_GROWTH = 4  # a wave is at most this fraction of the tree so far, since the best nodes may end it
+_GROWTH = 4  # the tree so far is this many waves or more, since its best nodes may end it
 _MOST_LEVELS = 4
 _MOST_CHILDREN, _MOST_ARCS = 30_000, 1_000_000  # in one wave, so that it stays well under a second
 

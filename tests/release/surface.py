@@ -13,6 +13,17 @@ from acg_host.contract import atomic_pb2, host_pb2
 from acg_host.model import result
 
 PINNED = Path(__file__).with_name("surface.txt")
+# Users get these from the product and only read them, so their constructors are not public.
+_READ_ONLY = {"Result", "Progress", "Query", "Budget", "Problem", "Rule", "Topology", "Outcome"}
+_READ_ONLY |= {"Interrupted", "PluginError", "Nonconformance"}
+# The package's modules share these, and users have no need of them.
+_INTERNAL = {"where", "networks", "faults", "derived", "objective"}
+_INTERNAL |= {"has_node", "metric_name", "arc_name", "topology"}
+_ATTRIBUTES = {
+    "Network": "nodes tails heads arcs metrics directed",
+    "Interrupted": "result",
+    "PluginError": "plugin result",
+}
 _FIELD = descriptor_pb2.FieldDescriptorProto
 
 
@@ -66,18 +77,18 @@ def _thing(name, thing):
     if inspect.isfunction(thing):
         yield from _parameters(name, thing)
     elif inspect.isclass(thing):
+        fields = [*getattr(thing, "__dataclass_fields__", getattr(thing, "_fields", ()))]
+        read = [*fields] if thing.__name__ in _READ_ONLY else []
+        read += _ATTRIBUTES.get(thing.__name__, "").split()
+        yield from (f"python {name}.{field}" for field in read)
         for member, value in inspect.getmembers(thing):
             owner = next((c for c in thing.__mro__ if member in vars(c)), object)
             if not owner.__module__.startswith("acg_host"):
                 continue
-            if member == "__init__" and inspect.isfunction(value):
+            if member == "__init__" and thing.__name__ not in _READ_ONLY:
                 yield from _parameters(name, value)
-            elif not member.startswith("_") and not _is_field(thing, member):
+            elif not member.startswith("_") and member not in {*fields, *_INTERNAL}:
                 yield from _thing(f"{name}.{member}", value)
-
-
-def _is_field(thing, member):
-    return dataclasses.is_dataclass(thing) and member in thing.__dataclass_fields__
 
 
 def _parameters(name, function):
@@ -85,7 +96,8 @@ def _parameters(name, function):
     for position, p in enumerate(parameters):
         place = "keyword" if p.kind in (p.KEYWORD_ONLY, p.VAR_KEYWORD) else position
         default = "" if p.default is p.empty else f" = {p.default!r}"
-        yield f"python {name}({place}: {p.name}{default})"
+        if p.name not in _INTERNAL:
+            yield f"python {name}({place}: {p.name}{default})"
 
 
 def surface():
