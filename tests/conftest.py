@@ -1,3 +1,4 @@
+import signal
 from pathlib import Path
 
 import pytest
@@ -5,6 +6,11 @@ import pytest
 import acg_host as acg
 from acg_host.search import tree
 from tests.support import ROOT
+
+
+def pytest_configure():
+    """A background job ignores SIGINT, and the commands that get Ctrl-C would inherit that."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")
