@@ -5,6 +5,8 @@ import os
 import signal
 import sys
 
+from acg_host.model import interrupts
+
 
 def main() -> None:
     # Starting a pool of BLAS threads takes longer than a small solve, and nothing here uses it.
@@ -14,10 +16,15 @@ def main() -> None:
     # Imports make objects that last, so collecting among them, now or at exit, only loses time.
     gc.set_threshold(50_000)
     try:
-        from acg_host.cli.app import run
+        with interrupts.held():
+            from acg_host.cli.app import run
 
-        run()
+            run()
     except KeyboardInterrupt:
+        sys.exit(130)
+    except (RuntimeError, ImportError) as error:  # either can wrap a Ctrl-C during an import
+        if not isinstance(error.__cause__, KeyboardInterrupt):
+            raise
         sys.exit(130)
     finally:
         gc.freeze()

@@ -8,6 +8,7 @@ import numpy as np
 from acg_host.contract.wire import Notes
 from acg_host.host.plan import Plan
 from acg_host.host.reporting import report
+from acg_host.model import interrupts
 from acg_host.model.arrays import Ragged
 from acg_host.model.deadline import Deadline
 from acg_host.model.errors import InputError, Interrupted, PluginError
@@ -46,8 +47,9 @@ class Attempt:
 
     def run(self) -> Result:
         try:
-            while not self._try():
-                pass
+            with interrupts.held():
+                while not self._try():
+                    pass
         except Abandoned as starting:  # the time ran out while a plugin was starting
             self._late.update(starting.args)
         except KeyboardInterrupt:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from acg_host.formats import BadRow
 from acg_host.host.solver import Solver
+from acg_host.model import interrupts
 from acg_host.model.errors import InputError, Interrupted, PluginError
 from acg_host.model.request import Options, Request
 from acg_host.model.result import Progress, Result
@@ -84,6 +85,7 @@ def side_by_side(
     try:
         with until_unreadable(jobs) as readable:
             for job in readable:
+                interrupts.checkpoint()
                 size = 0
                 if isinstance(job, Request) and job.network is not network:
                     network, size = job.network, job.network.arcs
@@ -94,11 +96,11 @@ def side_by_side(
                     or len(pending) > _AHEAD * workers
                     or arcs > MOST_ARCS_AHEAD
                 ):
-                    outcome = pending[0][0].result()
+                    outcome = _await(pending[0][0])
                     arcs -= pending.popleft()[1]
                     yield outcome
             while pending:
-                outcome = pending[0][0].result()
+                outcome = _await(pending[0][0])
                 pending.popleft()
                 yield outcome
     except KeyboardInterrupt:
@@ -111,3 +113,9 @@ def side_by_side(
     finally:
         cancel.set()
         pool.shutdown(wait=False, cancel_futures=True)
+
+
+def _await(future: Future[Outcome]) -> Outcome:
+    while not (future.done() or wait([future], 0.05).done):
+        interrupts.checkpoint()
+    return future.result()

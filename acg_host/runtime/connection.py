@@ -13,6 +13,7 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 from acg_host.contract import atomic_pb2 as pb
 from acg_host.contract import atomic_pb2_grpc, wire
+from acg_host.model import interrupts
 from acg_host.model.errors import PluginError
 from acg_host.runtime.dial import explain_failure, open_channel
 from acg_host.runtime.entry import Entry
@@ -97,6 +98,7 @@ class Connection:
         abandon: Callable[[], bool] | None = None,
     ) -> Any:
         """With `abandon` the call is cancelled once that is true, at the price of a thread."""
+        interrupts.checkpoint()
         if self._tap:
             self._tap(self.entry.name, method, request)
         remote = getattr(self._stub, method)
@@ -151,6 +153,7 @@ class Connection:
 def _await(future: Any, abandon: Callable[[], bool]) -> Any:
     try:
         while not abandon():
+            interrupts.checkpoint()
             with contextlib.suppress(grpc.FutureTimeoutError):
                 return future.result(0.05)
         raise Abandoned

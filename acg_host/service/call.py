@@ -12,6 +12,7 @@ import grpc
 
 from acg_host.contract import host_pb2 as pb
 from acg_host.contract.host_pb2_grpc import HostStub
+from acg_host.model import interrupts
 from acg_host.model.result import Progress
 from acg_host.service.results import unpack_progress
 
@@ -28,6 +29,7 @@ class Call:
         watch: Callable[[Progress], None] | None,
     ) -> None:
         self._stub, self._watch = stub, watch
+        self._result: pb.Result | None = None
         self._ticket = message.ticket = secrets.token_hex(16)
         # The caller waits on this queue and not inside gRPC, where Ctrl-C would lose the answer.
         self._events: queue.SimpleQueue[pb.Progress | pb.Result | Exception] = queue.SimpleQueue()
@@ -41,37 +43,35 @@ class Call:
 
     def result(self, cancel: threading.Event | None) -> pb.Result:
         """Raises grpc.RpcError."""
-        while not (cancel and cancel.is_set()):
-            if result := self._next():
-                return result
+        while not (self._result or (cancel and cancel.is_set())):
+            interrupts.checkpoint()
+            self._next()
         return self.stop()
 
     def stop(self) -> pb.Result:
         """What the search has so far."""
         end = time.monotonic() + _LAST_ANSWER
         with contextlib.suppress(grpc.RpcError, ValueError):  # the channel may have been closed
-            while (left := end - time.monotonic()) > 0:
+            while not self._result and (left := end - time.monotonic()) > 0:
                 if self._events.empty():
                     self._stub.Cancel(pb.CancelRequest(ticket=self._ticket), timeout=left)
-                if result := self._next():
-                    return result
-        return cancelled()
+                self._next()
+        return self._result or cancelled()
 
     def close(self) -> None:
         self._rpc.cancel()
 
-    def _next(self) -> pb.Result | None:
+    def _next(self) -> None:
         try:
             event = self._events.get(timeout=_POLL)
         except queue.Empty:
-            return None
+            return
         if isinstance(event, Exception):
             raise event
         if isinstance(event, pb.Result):
-            return event
-        if self._watch:
+            self._result = event
+        elif self._watch:
             self._watch(unpack_progress(event))
-        return None
 
     def _relay(self) -> None:
         try:

@@ -15,6 +15,7 @@ from grpc_health.v1 import health_pb2, health_pb2_grpc
 from acg_host.contract import host_pb2 as pb
 from acg_host.contract.host_pb2_grpc import HostStub
 from acg_host.host.solver import Solver
+from acg_host.model import interrupts
 from acg_host.model.errors import InputError, Interrupted, PluginError
 from acg_host.model.network import Network
 from acg_host.model.numbers import checked
@@ -93,10 +94,12 @@ class Client(Solver):
             while True:
                 loaded = None
                 try:
-                    loaded = self._load(request.network, stale)
-                    message.network_id = loaded.network_id
-                    call = Call(self._stub, message, options.time_limit + _SLACK, watch)
-                    reply = call.result(cancel)
+                    with interrupts.held():
+                        loaded = self._load(request.network, stale)
+                        message.network_id = loaded.network_id
+                        interrupts.checkpoint()
+                        call = Call(self._stub, message, options.time_limit + _SLACK, watch)
+                        reply = call.result(cancel)
                 except grpc.RpcError as error:
                     self._tolerate(error, request.network)
                     call, stale = None, loaded if error.code() == _Code.NOT_FOUND else None

@@ -103,7 +103,10 @@ def test_a_terminal_gets_a_live_line_and_ctrl_c_the_answer_so_far(endless):
         while b"bound -" in line or b"gap" not in line:
             line = os.read(screen, 1000)
         process.send_signal(signal.SIGINT)
-        result = json.load(process.stdout)
+        try:
+            result = json.loads(process.communicate(timeout=30)[0])
+        finally:
+            process.kill()
     os.close(screen)
     assert process.returncode == 130
     assert result["lower_bound"] > 0
