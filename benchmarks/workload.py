@@ -29,4 +29,6 @@ def check(case: Case, result: Result) -> None:
 def _valid(request: Request, result: Result) -> bool:
     if result.arcs is None:
         return result.cost is None
-    return is_solution(request, list(result.arcs), result.cost)
+    network, arcs = request.network, list(result.arcs)
+    nodes = [request.source, *(network.nodes[node] for node in network.heads[arcs])]
+    return result.nodes == nodes and is_solution(request, arcs, result.cost)

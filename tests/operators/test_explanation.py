@@ -33,7 +33,7 @@ def nearest_limits(request, constraint, others):
 @pytest.mark.parametrize("kind", ["delay", "hops", "loss", "bandwidth", "labels"])
 def test_a_conflict_is_minimal_and_its_remedies_are_the_nearest(host, kind):
     rng, remedies = random.Random(kind), 0
-    while remedies < 14:
+    while remedies < 20:
         rest = rng.sample([other for other in oracle.KINDS if other != kind], rng.randint(1, 4))
         request = oracle.operator_request(rng, [kind, *rest])
         if accepted_paths(request, oracle.meets):
@@ -62,7 +62,7 @@ def test_a_conflict_is_minimal_and_its_remedies_are_the_nearest(host, kind):
 
 def test_a_solution_shows_use_slack_and_price(host):
     rng, solved = random.Random(1), 0
-    while solved < 30:
+    while solved < 60:
         request = oracle.operator_request(rng, rng.sample(oracle.KINDS, 3))
         network, result = request.network, host.answer(request, EXPLAIN)
         if not result.arcs:

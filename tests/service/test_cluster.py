@@ -47,12 +47,12 @@ def idle(dask):
 
 
 def test_the_command_prints_what_it_does_locally(dask, gate):
-    rows = "source,target,max_delay\n" + "a,c,9\na,c,5\na,c,1\na,z,5\na,c,soon\n" * 4
+    rows = "source,target,max_delay\n" + "a,c,9\na,c,5\na,c,1\na,z,5\na,c,soon\n" * 20
     (table := gate.folder / "table.csv").write_text(rows)
     command = ("solve", gate.folder / "links.csv", "--requests", table, "--json", "--explain")
     local, remote = run_acg(*command), run_acg(*command, "--scheduler", dask.address)
     assert remote.returncode == local.returncode == 2
-    assert len(json_lines(remote)) == 20
+    assert len(json_lines(remote)) == 100
     assert without_stats(json_lines(remote)) == without_stats(json_lines(local))
 
 
