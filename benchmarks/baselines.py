@@ -35,15 +35,21 @@ def published(request: acg.Request, limit: float) -> acg.Result:
     return _result(request, arcs, proven, float(answer.bounds[0]), seconds)
 
 
+def incidence(network: acg.Network) -> list[csr_array]:
+    """By node and arc: the arcs that leave each node, and those that enter it."""
+    ones, arcs, nodes = np.ones(network.arcs), np.arange(network.arcs), len(network.nodes)
+    return [
+        csr_array((ones, (ends, arcs)), (nodes, network.arcs))
+        for ends in (network.tails, network.heads)
+    ]
+
+
 def compact_model(request: acg.Request, relaxed: bool = False) -> tuple[cp.Problem, cp.Variable]:
     """A flow of one unit, with Miller, Tucker and Zemlin's rows against subtours."""
     network = request.network
     nodes, arcs = len(network.nodes), network.arcs
     source, target = network.node(request.source), network.node(request.target)
-    leaving, entering = (
-        csr_array((np.ones(arcs), (ends, np.arange(arcs))), (nodes, arcs))
-        for ends in (network.tails, network.heads)
-    )
+    leaving, entering = incidence(network)
     supply = 1.0 * (np.arange(nodes) == source) - (np.arange(nodes) == target)
     x = cp.Variable(arcs, bounds=[0, 1], integer=not relaxed)
     place = cp.Variable(nodes, bounds=[0, nodes - 1])

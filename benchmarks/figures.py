@@ -20,8 +20,9 @@ def draw(whole: Sequence[Run], sampled: Sequence[Run], limit: float, folder: Pat
 
     figure = Figure((13, 13), layout="constrained")
     rows = figure.subplots(4, 3)
-    for row, family, names in zip(rows, (GRIDS[0], GRIDS[0]), (_RIVALS, _VARIANTS), strict=False):
-        runs, title = of(sampled, family, names), f"{family}, sample, {limit} s"
+    title = f"{GRIDS[0]}, sample, {limit} s"
+    for row, names in zip(rows, (_RIVALS, _VARIANTS), strict=False):
+        runs = of(sampled, GRIDS[0], names)
         _by_size(row[0], runs, title, "mean ms", lambda r: 1000 * r.seconds, log=True)
         _by_size(row[1], runs, title, "% above optimum, if a path was found", _excess)
         _by_size(row[2], runs, title, "% proven", lambda r: 100 * r.proven)

@@ -8,10 +8,10 @@ from concurrent.futures import ProcessPoolExecutor
 import cvxpy as cp
 import numpy as np
 import psutil
-from scipy.sparse import csr_array, diags_array
+from scipy.sparse import diags_array
 
 import acg_host as acg
-from benchmarks.baselines import solve_ilp
+from benchmarks.baselines import incidence, solve_ilp
 from benchmarks.generic_instances import KNAPSACK_PLUGINS, Knapsack, knapsack, limits, sites
 from benchmarks.scaling import peak_megabytes
 from benchmarks.setup import Setup, table
@@ -20,10 +20,7 @@ from benchmarks.setup import Setup, table
 def tree_model(network: acg.Network, degree: int, capacity: int) -> cp.Problem:
     """Gavish's model: links point away from node 0, which sends one unit to each other node."""
     nodes, arcs = len(network.nodes), network.arcs
-    leaving, entering = (
-        csr_array((np.ones(arcs), (ends, np.arange(arcs))), (nodes, arcs))
-        for ends in (network.tails, network.heads)
-    )
+    leaving, entering = incidence(network)
     x, flow = cp.Variable(arcs, boolean=True), cp.Variable(arcs)
     rows = [
         entering @ x == 1.0 * (np.arange(nodes) > 0),

@@ -5,7 +5,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
@@ -19,7 +18,7 @@ import acg_host as acg
 from acg_host import generator
 from acg_host.formats import read_requests
 from benchmarks.instances import is_solution
-from benchmarks.setup import Setup, table
+from benchmarks.setup import Setup, seconds, table
 
 _ECHO = """
 import concurrent.futures, sys, grpc
@@ -30,12 +29,6 @@ server.add_insecure_port(sys.argv[1])
 server.start()
 sys.stdin.read()
 """
-
-
-def seconds(action: Callable[[], object]) -> float:
-    started = time.perf_counter()
-    action()
-    return time.perf_counter() - started
 
 
 def small_request(host: acg.Host, rounds: int) -> tuple[float, float]:

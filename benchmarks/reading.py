@@ -3,14 +3,13 @@
 import csv
 import json
 import tempfile
-import time
 from collections import deque
-from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
 from acg_host.formats import read_network
+from benchmarks.setup import seconds
 
 LINKS = 1_000_000
 NODES = 100_000
@@ -33,19 +32,14 @@ def walk(path: Path) -> None:
         deque(csv.reader(file), maxlen=0)
 
 
-def seconds(action: Callable[[Path], object], path: Path) -> float:
-    start = time.perf_counter()
-    action(path)
-    return time.perf_counter() - start
-
-
 def run(full: bool = True) -> dict[str, float]:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "links.csv"
         write_table(path, LINKS)
         # In turns, so that other load on the machine falls on both alike.
         rounds = [
-            (seconds(walk, path), seconds(read_network, path)) for _ in range(3 if full else 1)
+            (seconds(lambda: walk(path)), seconds(lambda: read_network(path)))
+            for _ in range(3 if full else 1)
         ]
     walking, reading = map(min, zip(*rounds, strict=True))
     return {

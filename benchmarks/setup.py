@@ -1,6 +1,7 @@
-"""What a run of the benchmark is given, and how it writes tables."""
+"""What a run of the benchmark is given, and how it times work and writes tables."""
 
-from collections.abc import Iterable, Sequence
+import time
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,6 +10,12 @@ class Setup(NamedTuple):
     full: bool
     data: Path | None
     out: Path
+
+
+def seconds(action: Callable[[], object]) -> float:
+    started = time.perf_counter()
+    action()
+    return time.perf_counter() - started
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:

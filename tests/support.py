@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 import time
@@ -22,6 +23,15 @@ def run_acg(*arguments, **options):
     )
     assert "Traceback" not in done.stderr or "Its last output" in done.stderr, done.stderr
     return done
+
+
+def fenced(page):
+    """The language and text of each code block."""
+    return re.findall(r"^```(\w+)\n(.*?)^```", page, re.MULTILINE | re.DOTALL)
+
+
+def blocks(language, page):
+    return [text for name, text in fenced(page) if name == language]
 
 
 def json_lines(done):

@@ -7,7 +7,7 @@ import sys
 
 import pytest
 
-from tests.support import ACG, ROOT
+from tests.support import ACG, ROOT, fenced
 
 PAGES = ["README.md", *(f"docs/{p}.md" for p in ("command-line", "python", "plugins", "generic"))]
 PROGRAMS = {"acg": ACG, ".venv/bin/acg": ACG, "python": [sys.executable]}
@@ -16,7 +16,7 @@ PROGRAMS = {"acg": ACG, ".venv/bin/acg": ACG, "python": [sys.executable]}
 @pytest.mark.parametrize("page", PAGES)
 def test_examples(page, tmp_path):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
-    blocks = re.findall(r"^```(\w+)\n(.*?)^```", (ROOT / page).read_text("utf-8"), re.M | re.S)
+    blocks = fenced((ROOT / page).read_text("utf-8"))
     assert {"console", "python"} & {language for language, _ in blocks}
     for language, text in blocks:
         if language == "yaml":

@@ -10,8 +10,9 @@ from typing import Any, cast
 import numpy as np
 
 from acg_host.contract import atomic_pb2 as pb
-from acg_host.contract.wire import STRUCTURES, Malformed, pack
+from acg_host.contract.wire import STRUCTURES, Malformed, pack, pack_queries
 from acg_host.model.arrays import Floats, remembered
+from acg_host.model.batch import Task
 from acg_host.model.problem import Problem, Rule, Topology
 
 
@@ -47,6 +48,11 @@ class Packer:
             message.id = vector_id(values)
         if not keep or self._needs(message.id):
             message.data = pack(values)
+
+    def task(self, atomic: int, task: Task, message: pb.SolveTask) -> None:
+        message.atomic = atomic
+        self.vector(task.costs, message.costs, task.keep)
+        pack_queries(task.queries, message)
 
     def problem(self, atomic: int, problem: Problem, message: pb.Problem) -> None:
         message.atomic, message.source, message.target = atomic, problem.source, problem.target

@@ -1,6 +1,6 @@
 """Declarations, batches and notes to and from the messages of atomic.proto."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 from typing import TypeAlias, get_args
 
 import numpy as np
@@ -73,6 +73,11 @@ def pack_answers(answers: Answers, result: pb.SolveResult) -> None:
     result.found, result.proofs = answers.found.tobytes(), pack(answers.proofs)
     result.lower_bounds = pack(answers.bounds)
     pack_rows(answers.paths, result.solutions)
+
+
+def expect_results(results: Sized, tasks: Sized) -> None:
+    if len(results) != len(tasks):
+        raise Malformed(f"{len(results)} results for {len(tasks)} tasks")
 
 
 def unpack_answers(result: pb.SolveResult, count: int) -> Answers:

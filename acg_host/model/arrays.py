@@ -54,6 +54,7 @@ class Ragged:
     def __init__(self, lengths: ArrayLike, items: ArrayLike) -> None:
         self.lengths: Ints = np.ascontiguousarray(lengths, np.int32)
         self.items: Ints = np.ascontiguousarray(items, np.int32)
+        # Not cached_property, whose lock all instances share in Python 3.11.
         self._starts: Index | None = None
         self._owners: Index | None = None
 

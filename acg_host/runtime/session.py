@@ -67,11 +67,9 @@ class Session:
             if inline:
                 request.close.extend(connection.take_retired())
             for task in tasks:
-                message = request.tasks.add(atomic=self._ids[task.atomic])
-                packer.vector(task.costs, message.costs, task.keep)
-                wire.pack_queries(task.queries, message)
+                packer.task(self._ids[task.atomic], task, request.tasks.add())
             results = self._call(connection, "Solve", request, seconds, opening).results
-            _count(results, tasks)
+            wire.expect_results(results, tasks)
             return [wire.unpack_answers(results[i], len(t.queries)) for i, t in enumerate(tasks)]
 
         return self._persist(attempt) or [Answers.nothing(len(task.queries)) for task in tasks]
@@ -85,7 +83,7 @@ class Session:
             for atomic, paths in tasks:
                 wire.pack_rows(paths, request.tasks.add(atomic=self._ids[atomic]).solutions)
             results = self._call(connection, "Check", request, seconds).results
-            _count(results, tasks)
+            wire.expect_results(results, tasks)
             return [
                 (wire.unpack_verdicts(result, len(paths)), wire.unpack_notes(result))
                 for result, (_, paths) in zip(results, tasks, strict=True)
@@ -239,8 +237,3 @@ class Session:
 
     def _give_up(self, what: str) -> PluginError:
         return PluginError(f'Plugin "{self.plugin.name}" {what}', self.plugin.name)
-
-
-def _count(results: Sequence[object], tasks: Sequence[object]) -> None:
-    if len(results) != len(tasks):
-        raise wire.Malformed(f"{len(results)} results for {len(tasks)} tasks")

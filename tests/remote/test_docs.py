@@ -1,21 +1,18 @@
 import json
-import re
 import shlex
 import subprocess
 
-from tests.support import ACG, ROOT, run_acg
+from tests.support import ACG, ROOT, blocks, run_acg
 
 PAGE = (ROOT / "docs" / "security.md").read_text()
 PORT = "127.0.0.1:7070"
 
 
-def blocks(language):
-    return re.findall(f"```{language}\n(.*?)```", PAGE, re.DOTALL)
-
-
 def test_the_commands_of_the_security_page_work_as_written(tmp_path):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
-    lines = "".join(blocks("sh")).replace("\\\n", "").replace(PORT, "127.0.0.1:0").splitlines()
+    lines = (
+        "".join(blocks("sh", PAGE)).replace("\\\n", "").replace(PORT, "127.0.0.1:0").splitlines()
+    )
     *certs, serve, solve = (shlex.split(line)[1:] for line in lines)
     assert [run_acg(*words, cwd=tmp_path).returncode for words in certs] == [0] * 4
     with subprocess.Popen(
@@ -23,7 +20,7 @@ def test_the_commands_of_the_security_page_work_as_written(tmp_path):
     ) as server:
         try:
             address = server.stdout.readline().split()[-1]
-            (tmp_path / "remote.yaml").write_text(blocks("yaml")[0].replace(PORT, address))
+            (tmp_path / "remote.yaml").write_text(blocks("yaml", PAGE)[0].replace(PORT, address))
             done = run_acg(*solve, cwd=tmp_path)
         finally:
             server.terminate()

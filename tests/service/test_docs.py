@@ -15,13 +15,9 @@ from acg_host.runtime.entry import Entry
 from benchmarks.proxy import Proxy
 from benchmarks.servers import running
 from tests.service.rig import GATE, scrape
-from tests.support import ROOT, json_lines, plugins_file, run_acg
+from tests.support import ROOT, blocks, json_lines, plugins_file, run_acg
 
 PAGE = (ROOT / "docs" / "deployment.md").read_text()
-
-
-def blocks(language, text=PAGE):
-    return re.findall(f"```{language}\n(.*?)```", text, re.DOTALL)
 
 
 def free_port():
@@ -31,7 +27,7 @@ def free_port():
 
 @pytest.mark.parametrize("title", ["Batches", "The service", "A cluster"])
 def test_the_examples_of_a_section_work(title, tmp_path):
-    for block in blocks("csv"):
+    for block in blocks("csv", PAGE):
         name, content = block.split("\n", 1)
         (tmp_path / name.removeprefix("# ")).write_text(content)
     section = PAGE.split(f"\n## {title}\n")[1].split("\n## ")[0]

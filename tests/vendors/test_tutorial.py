@@ -5,7 +5,7 @@ import shlex
 import subprocess
 import sys
 
-from tests.support import ACG, ROOT
+from tests.support import ACG, ROOT, fenced
 
 PROGRAMS = {"acg": ACG, "pytest": [sys.executable, "-m", "pytest", "-q"]}
 
@@ -13,7 +13,7 @@ PROGRAMS = {"acg": ACG, "pytest": [sys.executable, "-m", "pytest", "-q"]}
 def test_the_tutorial_works_as_written(tmp_path):
     """A block that starts with a comment is that file. A console block shows lines of output."""
     text, folder, ran = (ROOT / "docs/writing-a-plugin.md").read_text(), tmp_path, []
-    for language, block in re.findall(r"^```(\w+)\n(.*?)^```", text, re.MULTILINE | re.DOTALL):
+    for language, block in fenced(text):
         if name := re.match(r"# (\S+)\n", block):
             (folder / name[1]).write_text(block)
         for step in block.split("$ ")[1:] if language == "console" else ():

@@ -89,9 +89,7 @@ class Client:
     ) -> pb.SolveRequest:
         request, packer = pb.SolveRequest(seconds=seconds), packer or Packer(None)
         for task in tasks:
-            message = request.tasks.add(atomic=task.atomic)
-            packer.vector(task.costs, message.costs, task.keep)
-            wire.pack_queries(task.queries, message)
+            packer.task(task.atomic, task, request.tasks.add())
         return request
 
     def send(self, request: pb.SolveRequest, grace: float | None = None) -> list[Answers]:
@@ -132,9 +130,8 @@ class Client:
 
 @contextlib.contextmanager
 def _well_formed(results: Sequence[object], tasks: Sequence[object]) -> Iterator[None]:
-    if len(results) != len(tasks):
-        raise Breach("malformed reply", f"it sent {len(results)} results for {len(tasks)} tasks.")
     try:
+        wire.expect_results(results, tasks)
         yield
     except wire.Malformed as error:
         raise Breach("malformed reply", f"it sent {error}.") from None
