@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 NATIVE := CMakeLists.txt $(wildcard native/* plugins/kernels/*.?pp plugins/kernels/*/*)
 
-.PHONY: install demo test lint bench bench-full stubs clean
+.PHONY: install demo test sanitize lint bench bench-full stubs clean
 
 install: .venv/installed
 
@@ -17,6 +17,17 @@ demo: install
 
 test: install
 	$(BIN)/pytest --numprocesses 3 --dist loadfile
+
+build/sanitized/built: .venv/installed $(NATIVE)
+	$(BIN)/python -m pip install --quiet --no-deps --upgrade --target $(@D) . \
+	  -C cmake.define.SANITIZE=ON -C build-dir=build/sanitized-objects -C install.strip=false
+	touch $@
+
+# Python is not built with the sanitizer, so its runtime is preloaded, and leaks are not sought.
+sanitize: build/sanitized/built
+	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
+	ASAN_OPTIONS=detect_leaks=0 $(BIN)/python -m pytest -p tests.plugins.sanitized --capture=sys \
+	  tests/plugins/kernels tests/search/test_soundness.py
 
 lint: install
 	$(BIN)/ruff check .

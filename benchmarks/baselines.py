@@ -11,8 +11,8 @@ from scipy.sparse import csr_array
 
 import acg_host as acg
 from acg_host.model.arrays import Ints
-from acg_host.model.batch import Answers, Proof
 from acg_host.model.problem import Problem
+from acg_host.model.queries import Answers, Proof
 from acg_host.model.result import Stats, Status
 from acg_plugins import _kernels
 from acg_plugins.compiled import rules_of

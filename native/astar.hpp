@@ -24,18 +24,19 @@ class AStar {
                                       std::min(size_t(graph.nodes) * stages, size_t(1) << 20))) -
                1) {}
 
-    // The lightest walk from the end of the scope's prefix to the target.
+    // The lightest walk from the end of the subgraph's prefix to the target.
     //   step(stage, node)   the stage after entering `node`, or -1 if it may not be entered
     //   weight(arc)         at least 0
     //   guess(node, stage)  a lower bound on the rest, INF for a dead end
     //   give_up(bound)      asked before each label is settled
     template <class Step, class Weight, class Guess, class GiveUp>
-    Walk run(const Scope &scope, int stage, Step step, Weight weight, Guess guess, GiveUp give_up) {
+    Walk run(const Subgraph &subgraph, int stage, Step step, Weight weight, Guess guess,
+             GiveUp give_up) {
         buckets.resize(mask + 1, -1);
         for (const Label &label : labels) bucket(label.node, label.stage) = -1;
         labels.clear();
         heap.clear();
-        reach({0, scope.last, stage, -1, -1}, 0);
+        reach({0, subgraph.last, stage, -1, -1}, 0);
         while (!heap.empty()) {
             std::pop_heap(heap.begin(), heap.end());
             const auto [bound, index] = heap.back();
@@ -46,7 +47,7 @@ class AStar {
             ++settled;
             if (give_up(bound)) return {bound, false, {}};
             for (const Link &link : graph.out[from.node]) {
-                const int next = scope.allows(link) ? step(from.stage, link.node) : -1;
+                const int next = subgraph.allows(link) ? step(from.stage, link.node) : -1;
                 if (next < 0) continue;
                 const double there = from.weight + weight(link.arc);
                 const int known = find(link.node, next);

@@ -1,5 +1,6 @@
 // The host's own work on paths: shortest ones, which know no constraint and so need no one's word,
-// and the inspection of those that plugins return. acg_host/search/_paths.pyi describes it.
+// and the inspection of those that plugins return.
+// acg_host/search/structures/_paths.pyi describes it.
 #include <nanobind/stl/string.h>
 
 #include <utility>
@@ -17,31 +18,31 @@ class ShortestPaths {
 
     ShortestPaths(const Graph &graph, int source, int target, Array<double> array)
         : graph(graph), costs(per_arc(graph, array).begin(), view(array).end()),
-          scope(graph, node_of(graph, source)), astar(graph, node_of(graph, target)),
+          subgraph(graph, node_of(graph, source)), astar(graph, node_of(graph, target)),
           rest(sweep(graph.in, graph.nodes, target, [&](Link link) { return costs[link.arc]; })) {}
 
     Answer solve(const Query &query, const Clock &) {
-        if (!scope.enter(query)) return {{}, INF, INF};
+        if (!subgraph.enter(query)) return {{}, INF, INF};
         const double spent = total(costs, query.prefix);
         // A prefix that walls the target off would flood the network. Stopping leaves a bound.
-        const long last = astar.settled + PATIENCE;
+        const long last = astar.settled + MAX_SETTLED;
         const bool patient = query.prefix.empty();
         const auto walk = astar.run(
-            scope, 0, [](int, int) { return 0; }, [&](int arc) { return costs[arc]; },
+            subgraph, 0, [](int, int) { return 0; }, [&](int arc) { return costs[arc]; },
             [&](int node, int) { return rest[node]; },
             [&](double bound) {
                 return spent + bound >= query.cutoff || (!patient && astar.settled > last);
             });
         if (!walk.complete) return {{}, INF, spent + walk.bound};
-        std::vector<int> path = scope.prefix;
+        std::vector<int> path = subgraph.prefix;
         path.insert(path.end(), walk.arcs.begin(), walk.arcs.end());
         return {path, spent + walk.bound, spent + walk.bound};
     }
 
   private:
-    static constexpr long PATIENCE = 200;
+    static constexpr long MAX_SETTLED = 200;
     std::vector<double> costs;
-    Scope scope;
+    Subgraph subgraph;
     AStar astar;
     std::vector<double> rest;
 };

@@ -58,13 +58,13 @@ class Clock {
 };
 
 // The part of the graph that a query leaves open.
-class Scope {
+class Subgraph {
   public:
     std::vector<uint8_t> visited; // nodes of the prefix, its last one included
     std::vector<int> prefix;
     int last;
 
-    Scope(const Graph &graph, int source)
+    Subgraph(const Graph &graph, int source)
         : visited(graph.nodes), last(source), graph(graph), source(source), banned(graph.arcs) {
         visited[source] = 1;
     }

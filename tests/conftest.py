@@ -4,8 +4,10 @@ from pathlib import Path
 import pytest
 
 import acg_host as acg
-from acg_host.search import tree
+from acg_host.search.tree import prefix_tree
 from tests.support import ROOT
+
+pytest_plugins = ["tests.service.fixtures"]  # the command line and the cluster use them too
 
 
 def pytest_configure():
@@ -32,4 +34,4 @@ def host():
 @pytest.fixture
 def level_by_level(monkeypatch):
     """`auto` would go through most of a tiny tree by itself, and ask the atomics very little."""
-    monkeypatch.setattr(tree, "_MOST_LEVELS", 0)
+    monkeypatch.setattr(prefix_tree, "_MOST_LEVELS", 0)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import islice
 
 from acg_host.cli.terminal import cell, columns, count
-from acg_host.host.reporting import descent
+from acg_host.host.structures.spanning_tree import descent
 from acg_host.model.numbers import show
 from acg_host.model.request import Request
 from acg_host.model.result import Conflict, Result

@@ -39,7 +39,7 @@ def check(
 ) -> None:
     """Test all that a plugin declares, against enumeration on small cases."""
     from acg_host.formats import read_network
-    from acg_host.formats.documents import parse_document
+    from acg_host.formats.text.documents import parse_document
     from acg_host.sdk import conformance
 
     try:

@@ -45,7 +45,7 @@ def serve(
     plugins: PluginsFile = None,
 ) -> None:
     """Serve a plugin to remote hosts, keeping its code and data on this machine."""
-    from acg_host.remote.gateway import Gateway, Terms
+    from acg_host.remote.gateway import AccessPolicy, Gateway
 
     tls = tls_from(ca, cert, key)
     vet_allow_list(tls, allow)
@@ -55,12 +55,15 @@ def serve(
         if seconds is not None and not seconds >= 0.01:
             raise InputError(f"{flag} is {seconds:g}. Give a number of seconds from 0.01.")
     budgets = dict(_budget(text, allow or []) for text in budget or ())
-    terms = Terms(
+    policy = AccessPolicy(
         tls, allow or (), insecure, budgets.get("", math.inf), budgets, period or math.inf, idle
     )
     entry = _entry(plugin, plugins)
     # SIGTERM arrives as KeyboardInterrupt too, and is the ordinary way to stop a server.
-    with contextlib.suppress(KeyboardInterrupt), Gateway(entry, address, terms, complain) as served:
+    with (
+        contextlib.suppress(KeyboardInterrupt),
+        Gateway(entry, address, policy, complain) as served,
+    ):
         how = "with mutual TLS" if tls else "in plaintext"
         say(f"Serving {entry.name} {how} at {served.address}")
         served.wait()

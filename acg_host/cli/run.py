@@ -14,7 +14,7 @@ from acg_host.host.batch import INTERRUPTED, Outcome, outcome_of, side_by_side
 from acg_host.host.host import Host
 from acg_host.host.solver import Solver
 from acg_host.model.request import Options
-from acg_host.runtime.panel import CORES
+from acg_host.runtime.plugin_atomics import CORES
 
 
 class Output:

@@ -50,7 +50,7 @@ def serve(
 ) -> None:
     """Run the host as a gRPC service."""
     from acg_host.host.host import Host
-    from acg_host.runtime.panel import CORES
+    from acg_host.runtime.plugin_atomics import CORES
     from acg_host.service.server import Limits, Server
 
     if not checked(max_time_limit, "--max-time-limit", 1e7):

@@ -11,17 +11,17 @@ import numpy as np
 
 from acg_host.contract import atomic_pb2 as pb
 from acg_host.contract.wire import STRUCTURES, Malformed, pack, pack_queries
-from acg_host.model.arrays import Floats, remembered
-from acg_host.model.batch import Task
+from acg_host.model.arrays import Floats, cached_by_identity
 from acg_host.model.problem import Problem, Rule, Topology
+from acg_host.model.queries import Task
 
 
-@remembered
+@cached_by_identity
 def vector_id(values: Floats) -> bytes:
     return hashlib.sha256(values.data).digest()[:16]
 
 
-@remembered
+@cached_by_identity
 def topology_id(topology: Topology) -> bytes:
     labels = [topology.nodes, topology.arcs, list(topology.node_names), list(topology.arc_names)]
     digest = hashlib.sha256(json.dumps(labels).encode())

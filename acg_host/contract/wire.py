@@ -7,8 +7,8 @@ import numpy as np
 
 from acg_host.contract import atomic_pb2 as pb
 from acg_host.model.arrays import Codes, Floats, Ints, Ragged
-from acg_host.model.batch import Answers, Proof, Queries, Term, Verdict
 from acg_host.model.problem import Ability, Declaration, Kind, Structure
+from acg_host.model.queries import Answers, Proof, Queries, Term, Verdict
 
 VERSIONS = (1,)
 ADDRESS_VARIABLE = "ACG_PLUGIN_ADDRESS"

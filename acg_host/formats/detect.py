@@ -9,11 +9,11 @@ import re
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
-from acg_host.formats.documents import is_json, parse_document, plain_json
-from acg_host.formats.link_table import read_link_table
-from acg_host.formats.paper import is_instance, read_instance
-from acg_host.formats.tables import find_header, split_lines
-from acg_host.formats.text import quoted, read_text
+from acg_host.formats.networks.link_table import read_link_table
+from acg_host.formats.requests.paper import is_instance, read_instance
+from acg_host.formats.text.decoding import quoted, read_text
+from acg_host.formats.text.documents import is_json, parse_document, plain_json
+from acg_host.formats.text.tables import find_header, split_lines
 from acg_host.model.errors import InputError
 from acg_host.model.network import Network
 from acg_host.model.request import Request
@@ -40,7 +40,7 @@ def read(
     found = _read(str(source), directed)
     if not isinstance(found, _Document):
         return found
-    from acg_host.formats.request_file import request_from
+    from acg_host.formats.requests.request_file import request_from
 
     cache = {} if networks is None else networks
 
@@ -65,7 +65,7 @@ def read_network(source: str | Path, *, directed: bool | None = None) -> Network
 
 def _read(name: str, directed: bool | None) -> Network | Request | _Document:
     if name.startswith("topohub:"):
-        from acg_host.formats.node_link import read_topohub
+        from acg_host.formats.networks.node_link import read_topohub
 
         return read_topohub(name, directed)
     text = read_text(name)
@@ -85,7 +85,7 @@ def _read(name: str, directed: bool | None) -> Network | Request | _Document:
             return read_instance(text, header, name, directed)
         return read_link_table(text, header, name, directed)
     if re.match(r"\s*-?\d[.\d]*(\s+-?\d|\s*$)", start):
-        from acg_host.formats.orlib import read_orlib
+        from acg_host.formats.requests.orlib import read_orlib
 
         return read_orlib(text, name, directed)
     if keys or Path(name).suffix.lower() in (".yaml", ".yml", ".json"):
@@ -100,15 +100,15 @@ def _read(name: str, directed: bool | None) -> Network | Request | _Document:
 
 def _read_graph(text: str, start: str, name: str, directed: bool | None) -> Network | None:
     if re.search(r'(?im)^[ \t]*(\w+ "[^"\n]*" +)?graph\s*\[(\s|\w+\s|$)', start):
-        from acg_host.formats.gml import read_gml
+        from acg_host.formats.networks.gml import read_gml
 
         return read_gml(text, name, directed)
     if re.search(r"(?im)^[ \t]*(\?SNDlib|NODES[ \t]*\([ \t]*$)", start):
-        from acg_host.formats.sndlib import read_sndlib_native
+        from acg_host.formats.networks.sndlib import read_sndlib_native
 
         return read_sndlib_native(text, name, directed)
     if re.search(r"(?im)^[ \t]*NODES[ \t]+\d+\s+label\s", start):
-        from acg_host.formats.repetita import read_repetita
+        from acg_host.formats.networks.repetita import read_repetita
 
         return read_repetita(text, name, directed)
     return None
@@ -121,16 +121,16 @@ def _read_json(text: str, name: str, directed: bool | None) -> Network | _Docume
         and data.keys() & {"nodes", "edges", "links"}
         and "network" not in data
     ):
-        from acg_host.formats.node_link import read_node_link
+        from acg_host.formats.networks.node_link import read_node_link
 
         return read_node_link(data, text, name, directed)
     return _Document(parse_document(text, name))
 
 
 def _read_xml(text: str, name: str, directed: bool | None) -> Network:
-    from acg_host.formats.graphml import read_graphml
-    from acg_host.formats.sndlib import read_sndlib_xml
-    from acg_host.formats.xml_tree import parse_xml
+    from acg_host.formats.networks.graphml import read_graphml
+    from acg_host.formats.networks.sndlib import read_sndlib_xml
+    from acg_host.formats.text.xml_tree import parse_xml
 
     root = parse_xml(text, name)
     if root.tag == "graphml":

@@ -10,10 +10,10 @@ from typing import Unpack
 
 from numpy.typing import ArrayLike
 
-from acg_host.host.attempt import Attempt
 from acg_host.host.explanation import Explainer
+from acg_host.host.request_run import RequestRun
 from acg_host.host.solver import Settings, Solver
-from acg_host.host.subsets import Separation, Structural, SubsetRequest, ground_set
+from acg_host.host.structures.subset import Separation, Structural, SubsetRequest, ground_set
 from acg_host.model.constraints import Constraint
 from acg_host.model.deadline import Deadline
 from acg_host.model.errors import InputError
@@ -22,7 +22,7 @@ from acg_host.model.result import Progress, Result
 from acg_host.runtime.audit import AuditLog
 from acg_host.runtime.catalog import Catalog
 from acg_host.runtime.discovery import discover
-from acg_host.search.space import Links
+from acg_host.search.structures.space import Linking
 
 
 class Host(Solver):
@@ -48,7 +48,7 @@ class Host(Solver):
         structure: Structural | None = None,
         separate: Separation | None = None,
         union_free: bool = False,
-        links: Links | None = None,
+        links: Linking | None = None,
         **options: Unpack[Settings],
     ) -> Result:
         """Like `solve`, for the cheapest set of elements. The result's `arcs` are their positions.
@@ -80,17 +80,17 @@ class Host(Solver):
             raise InputError("This host is closed. Make a new one.")
         options = options or Options()
         if options.lp_solver:
-            from acg_host.search.lp import solver_named  # loads CVXPY
+            from acg_host.search.master.lp_solvers import solver_named  # loads CVXPY
 
             solver_named(options.lp_solver)
         deadline = Deadline(options.time_limit, cancel)
-        result = Attempt(self._catalog, request, options, deadline, watch).run()
+        result = RequestRun(self._catalog, request, options, deadline, watch).run()
         if not options.explain:
             return result
 
         def solve(variant: Request, seconds: float) -> Result:
             quickest = Options(threads=options.threads, heuristic=options.heuristic)
-            return Attempt(self._catalog, variant, quickest, Deadline(seconds, cancel)).run()
+            return RequestRun(self._catalog, variant, quickest, Deadline(seconds, cancel)).run()
 
         result = Explainer(request, solve, deadline).explain(result)
         result.stats.seconds = round(deadline.elapsed, 6)

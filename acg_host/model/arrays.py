@@ -20,13 +20,13 @@ _T = TypeVar("_T")
 
 
 def frozen(values: ArrayLike, dtype: type[np.generic]) -> NDArray[Any]:
-    """A read-only copy, of which facts can be remembered."""
+    """A read-only copy, of which facts can be cached."""
     array = np.array(values, dtype=dtype, order="C")
     array.flags.writeable = False
     return array
 
 
-def remembered(function: Callable[[Any], _T]) -> Callable[[Any], _T]:
+def cached_by_identity(function: Callable[[Any], _T]) -> Callable[[Any], _T]:
     """Caches a function of one unchanging object, such as an array, for as long as it lives."""
     known: dict[int, _T] = {}
 

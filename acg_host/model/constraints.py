@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from acg_host.model.arrays import Flags, Floats, Ints, frozen, remembered
+from acg_host.model.arrays import Flags, Floats, Ints, cached_by_identity, frozen
 from acg_host.model.errors import InputError, suggest
 from acg_host.model.network import Network
 from acg_host.model.numbers import LARGEST, checked, show, widen
@@ -28,7 +28,7 @@ class Constraint:
         """What a plugin must enforce."""
         return None
 
-    def _struck(self, network: Network) -> Flags | None:
+    def _excluded_arcs(self, network: Network) -> Flags | None:
         """The arcs that the host leaves out."""
         return None
 
@@ -90,7 +90,7 @@ class Bound(Constraint):
         return sum(network.metrics[known].take(arcs).tolist()) if known else None
 
 
-@remembered
+@cached_by_identity
 def _attenuation(loss: Floats) -> Floats:
     """-log(1 - loss), which adds up. Total loss gets a figure that no bound below 1 admits."""
     with np.errstate(divide="ignore"):
@@ -163,10 +163,10 @@ class Exclude(Constraint):
         groups = [f"SRLG {group}" for group in self.srlgs]
         return "avoid " + ", ".join([*map(str, self.nodes), *links, *groups])
 
-    def _struck(self, network: Network) -> Flags:
+    def _excluded_arcs(self, network: Network) -> Flags:
         tails, heads = network.tails, network.heads
         nodes = [network.node(node) for node in self.nodes]
-        struck = np.isin(tails, nodes) | np.isin(heads, nodes)
+        excluded = np.isin(tails, nodes) | np.isin(heads, nodes)
         for one, other in self.links:
             a, b = network.node(one), network.node(other)
             between = (tails == a) & (heads == b) | (tails == b) & (heads == a)
@@ -175,13 +175,13 @@ class Exclude(Constraint):
                     f'{network.name} has no link between "{one}" and "{other}". '
                     "Name two neighbouring nodes."
                 )
-            struck |= between
+            excluded |= between
         for group in map(str, self.srlgs):
             if group not in network.srlgs:
                 advice = suggest(group, network.srlgs)
                 raise InputError(f'{network.name} has no SRLG "{group}". {advice}')
-            struck[network.srlgs[group]] = True
-        return struck
+            excluded[network.srlgs[group]] = True
+        return excluded
 
 
 @dataclass(frozen=True)
@@ -202,7 +202,7 @@ class Bandwidth(Constraint):
         usual = network.metric_name("bandwidth") or network.metric_name("capacity")
         return network.metric(self.metric or usual or "bandwidth")
 
-    def _struck(self, network: Network) -> Flags:
+    def _excluded_arcs(self, network: Network) -> Flags:
         return self._values(network) < widen(self.min, None)[0]
 
     def _use(self, network: Network, arcs: Ints) -> float | None:
@@ -230,7 +230,7 @@ class Affinity(Constraint):
     def _masks(self) -> dict[str, int]:
         return {name: getattr(self, name) for name in ("exclude_any", "include_any", "include_all")}
 
-    def _struck(self, network: Network) -> Flags:
+    def _excluded_arcs(self, network: Network) -> Flags:
         values = network.metric(self.metric)
         groups = values.astype(np.int64)
         if (odd := groups != values).any():
@@ -238,8 +238,8 @@ class Affinity(Constraint):
                 f"{network.name}, link {network.arc_name(int(odd.argmax()))}: {self.metric} is "
                 "not a whole number. Give a bit mask."
             )
-        struck: Flags = (groups & self.exclude_any != 0) | (~groups & self.include_all != 0)
-        return struck | (groups & self.include_any == 0) if self.include_any else struck
+        excluded: Flags = (groups & self.exclude_any != 0) | (~groups & self.include_all != 0)
+        return excluded | (groups & self.include_any == 0) if self.include_any else excluded
 
 
 @dataclass(frozen=True)

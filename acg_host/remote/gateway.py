@@ -24,7 +24,7 @@ from acg_host.remote.tenant import MOST_CALLS, Tenant
 from acg_host.runtime.entry import Entry, Tls
 from acg_host.runtime.listen import AllowList, client_name, listen
 from acg_host.runtime.plugin import Plugin
-from acg_host.runtime.process import Nursery
+from acg_host.runtime.process import ProcessCleanup
 
 MOST_CLIENTS = 64
 ANYONE = "anyone"  # plaintext cannot tell clients apart
@@ -35,7 +35,7 @@ _DRAIN = 1  # seconds in which calls may finish when the gateway stops
 
 
 @dataclass(frozen=True)
-class Terms:
+class AccessPolicy:
     """Who is served, and how much. docs/security.md explains each under its flag."""
 
     tls: Tls | None = None
@@ -51,21 +51,21 @@ class Gateway:
     """Binds when it is made, and serves inside a `with` block."""
 
     def __init__(
-        self, entry: Entry, address: str, terms: Terms, log: Callable[[str], None]
+        self, entry: Entry, address: str, policy: AccessPolicy, log: Callable[[str], None]
     ) -> None:
-        clients = dict.fromkeys(terms.allow if terms.tls else [ANYONE])
+        clients = dict.fromkeys(policy.allow if policy.tls else [ANYONE])
         if not 0 < len(clients) <= MOST_CLIENTS:
             raise InputError(
                 f"{len(clients)} clients are allowed, and each gets a process. "
                 f"Allow from 1 to {MOST_CLIENTS}, and run another server for the rest."
             )
-        self._terms, self._nursery, self._stopping = terms, Nursery(), threading.Event()
+        self._policy, self._cleanup, self._stopping = policy, ProcessCleanup(), threading.Event()
         self._tenants = {
             client: Tenant(
                 client,
-                Plugin(entry, self._nursery),
-                QueryBudget(terms.budgets.get(client, terms.budget), terms.period),
-                terms.idle,
+                Plugin(entry, self._cleanup),
+                QueryBudget(policy.budgets.get(client, policy.budget), policy.period),
+                policy.idle,
                 log,
             )
             for client in clients
@@ -73,12 +73,12 @@ class Gateway:
         self._server = grpc.server(
             ThreadPoolExecutor((MOST_CALLS + 1) * len(clients), "acg-gateway"),
             [self._service()],
-            [AllowList(clients)] if terms.tls else [],
+            [AllowList(clients)] if policy.tls else [],
             _OPTIONS,
         )
         self._health = health.HealthServicer()
         health_pb2_grpc.add_HealthServicer_to_server(self._health, self._server)
-        self.address = listen(self._server, address, terms.tls, terms.insecure)
+        self.address = listen(self._server, address, policy.tls, policy.insecure)
 
     def _service(self) -> grpc.GenericRpcHandler:
         handlers: dict[str, grpc.RpcMethodHandler[Any, Any]] = {
@@ -92,7 +92,7 @@ class Gateway:
         return grpc.method_handlers_generic_handler(_SERVICE.full_name, handlers)
 
     def _forward(self, method: str, request: Any, context: grpc.ServicerContext) -> Any:
-        client = str(client_name(context)) if self._terms.tls else ANYONE
+        client = str(client_name(context)) if self._policy.tls else ANYONE
         return self._tenants[client].forward(method, request, context)
 
     def __enter__(self) -> Self:
@@ -107,7 +107,7 @@ class Gateway:
         return self
 
     def _expire(self) -> None:
-        while not self._stopping.wait(min(1, self._terms.idle / 2)):
+        while not self._stopping.wait(min(1, self._policy.idle / 2)):
             for tenant in self._tenants.values():
                 tenant.expire()
 
@@ -123,4 +123,4 @@ class Gateway:
                 for tenant in self._tenants.values():
                     pool.submit(tenant.plugin.stop)
         finally:
-            self._nursery.close()
+            self._cleanup.close()

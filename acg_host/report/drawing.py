@@ -52,9 +52,9 @@ class Drawing:
         self.route = self._lines(scene.route)
         self.thin = len(scene.route) > _MOST_MARKS
         # Each favourite has its own lane beside the route, so that none hides another.
-        self.favourites = {
+        self.root_solutions = {
             index: self._lines(path, (-1) ** lane * (5 + 3.5 * (lane // 2)))
-            for lane, (index, path) in enumerate(scene.favourites.items())
+            for lane, (index, path) in enumerate(scene.root_solutions.items())
         }
         self.marks = self._marks(nodes)
         sure, guessed = nodes[~scene.guessed[nodes]], nodes[scene.guessed[nodes]]

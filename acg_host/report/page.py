@@ -13,8 +13,8 @@ from acg_host.model.numbers import show
 from acg_host.model.request import Request
 from acg_host.model.result import Result
 from acg_host.report.chart import Chart
-from acg_host.report.destination import Destination
 from acg_host.report.drawing import Drawing, drawings
+from acg_host.report.output_file import OutputFile
 from acg_host.report.scene import MOST_FAVOURITES, Scene
 
 # So many requests get a row and a section, and as many again of those that are not optimal.
@@ -61,7 +61,7 @@ class Report:
     """Takes answers one by one, and keeps only text of a bounded length."""
 
     def __init__(self, path: str | Path, inputs: Iterable[str | Path] = ()) -> None:
-        self._destination = Destination(Path(path), inputs)
+        self._destination = OutputFile(Path(path), inputs)
         self._tally: Counter[str] = Counter()
         self._rows: list[_Row] = []
         self._sections: dict[int, Markup] = {}
@@ -126,9 +126,9 @@ def _section(number: int, request: Request, result: Result) -> Markup:
         scene=scene,
         drawings=drawings(scene),
         chart=Chart(result),
-        favourites={
+        root_solutions={
             index: (float(costs[arcs].sum()), same(result.atomics[index].favourite))
-            for index, arcs in scene.favourites.items()
+            for index, arcs in scene.root_solutions.items()
         },
         metrics=metrics,
         hops=scene.route[:_MOST_HOPS].tolist(),

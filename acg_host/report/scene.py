@@ -28,12 +28,12 @@ class Scene:
         self.network = network = request.network
         self.is_tree = request.structure == "spanning_tree"
         self.route = self._arcs(result.arcs or ())
-        self.favourites = {
+        self.root_solutions = {
             index: self._arcs(atomic.favourite)
             for index, atomic in enumerate(result.atomics[:MOST_FAVOURITES])
             if atomic.favourite is not None
         }
-        self.struck = np.zeros(network.arcs, bool)
+        self.excluded = np.zeros(network.arcs, bool)
         self.roles: dict[int, str] = {}
         with contextlib.suppress(InputError):  # the answer has already said what is wrong
             self._read(request)
@@ -45,7 +45,7 @@ class Scene:
         }
         self.labels = {ends[word]: rank for rank, word in enumerate(stack, 1) if word in ends}
 
-        paths = np.concatenate([self.route, *self.favourites.values()])
+        paths = np.concatenate([self.route, *self.root_solutions.values()])
         marked = np.array([*self.roles] or [0])
         self.focus = np.unique(np.r_[network.tails[paths], network.heads[paths], marked])
         self.remarks: list[str] = []
@@ -63,8 +63,8 @@ class Scene:
                 role = "via" if isinstance(constraint, Include) else "avoided"
                 for node in constraint.nodes:
                     self.roles.setdefault(network.node(node), role)
-            if (struck := constraint._struck(network)) is not None:
-                self.struck |= struck
+            if (excluded := constraint._excluded_arcs(network)) is not None:
+                self.excluded |= excluded
 
     def _place(self, paths: Index) -> None:
         network, count = self.network, len(self.network.nodes)
@@ -100,8 +100,8 @@ class Scene:
 
     def closed(self, arcs: Index) -> Index:
         """Those between two nodes that no usable arc joins, in either direction."""
-        if not self.struck.any():
+        if not self.excluded.any():
             return arcs[:0]
         tails, heads = self.network.tails, self.network.heads
         pairs = np.minimum(tails, heads).astype(np.int64) << 32 | np.maximum(tails, heads)
-        return arcs[~np.isin(pairs[arcs], pairs[~self.struck])]
+        return arcs[~np.isin(pairs[arcs], pairs[~self.excluded])]

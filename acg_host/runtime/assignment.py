@@ -11,28 +11,23 @@ from acg_host.model.problem import Kind, Rule, Structure
 from acg_host.runtime.plugin import Plugin
 
 
-class Duty(NamedTuple):
-    """A constraint that a plugin must enforce."""
-
-    constraint: Constraint
-    rule: Rule
-
-
-class Post(NamedTuple):
-    """An atomic to be opened."""
+class Assignment(NamedTuple):
+    """One atomic: the plugin in which it is opened, and the constraints that it holds."""
 
     plugin: Plugin
-    duties: list[Duty]
-    rules: list[Rule]  # the duties', without the values that the plugin holds itself
+    constraints: list[Constraint]
+    rules: list[Rule]  # the same as the plugin gets them, without the values that it holds itself
 
 
-class Untaken(Exception):
-    def __init__(self, position: int) -> None:
-        self.position = position  # among the duties
+class Unassignable(Exception):
+    """No plugin takes this constraint."""
+
+    def __init__(self, constraint: Constraint, rule: Rule) -> None:
+        self.constraint, self.rule = constraint, rule
 
 
-class _Need(NamedTuple):
-    """All of a duty that its assignment depends on."""
+class _RuleKey(NamedTuple):
+    """All of a rule that its assignment depends on, as the key of a cache."""
 
     kind: str
     has_min: bool
@@ -41,8 +36,8 @@ class _Need(NamedTuple):
     pin: str | None
 
 
-class _Offer(NamedTuple):
-    """All of a plugin that its assignment depends on."""
+class _PluginKey(NamedTuple):
+    """The same for a plugin."""
 
     name: str
     kinds: tuple[Kind, ...]
@@ -50,19 +45,22 @@ class _Offer(NamedTuple):
     bundled: bool
 
 
-_Share: TypeAlias = tuple[_Offer, dict[int, Kind]]  # an atomic's duties, by position
+_Group: TypeAlias = tuple[_PluginKey, dict[int, Kind]]  # an atomic's rules, by position
 
 
 def assign(
-    duties: Sequence[Duty], plugins: Sequence[Plugin], structure: Structure, split: bool
-) -> list[Post]:
-    """One atomic per duty if `split`, or else a greedy cover with the fewest atomics."""
-    needs = tuple(
-        _Need(r.kind, r.min is not None, r.metric, r.values is not None, c.plugin)
-        for c, r in duties
+    rules: Sequence[tuple[Constraint, Rule]],
+    plugins: Sequence[Plugin],
+    structure: Structure,
+    split: bool,
+) -> list[Assignment]:
+    """One atomic per rule if `split`, or else a greedy cover with the fewest atomics."""
+    keys = tuple(
+        _RuleKey(r.kind, r.min is not None, r.metric, r.values is not None, c.plugin)
+        for c, r in rules
     )
     able = {
-        _Offer(
+        _PluginKey(
             plugin.name,
             tuple(declared.kinds),
             (plugin.entry.preference, declared.exact and plugin.entry.certificates),
@@ -71,70 +69,78 @@ def assign(
         for plugin in plugins
         if (declared := plugin.declaration) and structure in declared.structures
     }
-    return [
-        Post(
-            able[offer],
-            [duties[i] for i in kinds],
-            [
-                replace(duties[i].rule, values=None) if kind.own_metrics else duties[i].rule
-                for i, kind in kinds.items()
-            ],
-        )
-        for offer, kinds in _share_out(needs, tuple(able), split)
-    ]
+    groups = _group(keys, tuple(able), split)
+    if isinstance(groups, int):
+        raise Unassignable(*rules[groups])
+    assignments = []
+    for plugin, kinds in groups:
+        assignments.append(assignment := Assignment(able[plugin], [], []))
+        for position, kind in kinds.items():
+            constraint, rule = rules[position]
+            assignment.constraints.append(constraint)
+            assignment.rules.append(replace(rule, values=None) if kind.own_metrics else rule)
+    return assignments
 
 
 @lru_cache(maxsize=256)  # this would be a fifth of the host's time on a small request
-def _share_out(needs: tuple[_Need, ...], offers: tuple[_Offer, ...], split: bool) -> list[_Share]:
-    waiting = {i: _best_takers(i, need, offers) for i, need in enumerate(needs)}
+def _group(
+    rules: tuple[_RuleKey, ...], plugins: tuple[_PluginKey, ...], split: bool
+) -> list[_Group] | int:
+    """The atomics, or else the position of a rule that no plugin takes."""
+    waiting = {position: _best_takers(rule, plugins) for position, rule in enumerate(rules)}
+    for position, takers in waiting.items():
+        if not takers:
+            return position
     if split:
-        return [_fill((min(takers, key=_breadth), {}), needs, [i]) for i, takers in waiting.items()]
-    shares: list[_Share] = []
+        return [_fill((min(takers, key=_breadth), {}), rules, [i]) for i, takers in waiting.items()]
+    groups: list[_Group] = []
     while waiting:
-        bids = (_fill((o, {}), needs, [i for i in waiting if o in waiting[i]]) for o in offers)
-        shares.append(min(bids, key=lambda bid: (-len(bid[1]), _breadth(bid[0]))))
-        waiting = {i: takers for i, takers in waiting.items() if i not in shares[-1][1]}
+        choices = (_fill((p, {}), rules, [i for i in waiting if p in waiting[i]]) for p in plugins)
+        largest = min(choices, key=lambda group: (-len(group[1]), _breadth(group[0])))
+        groups.append(largest)
+        waiting = {i: takers for i, takers in waiting.items() if i not in largest[1]}
     # Atomics agree sooner the more each knows. Only the operator's own plugins are told more.
-    for offer, kinds in shares:
-        if offer.bundled:
-            others = [i for i, need in enumerate(needs) if not need.pin and i not in kinds]
-            _fill((offer, kinds), needs, others)
-    return shares
+    for plugin, kinds in groups:
+        if plugin.bundled:
+            others = [i for i, rule in enumerate(rules) if not rule.pin and i not in kinds]
+            _fill((plugin, kinds), rules, others)
+    return groups
 
 
-def _kind_for(need: _Need, offer: _Offer) -> Kind | None:
-    for kind in offer.kinds if need.pin in (None, offer.name) else ():
-        if kind.name != need.kind or (kind.upper_only and need.has_min):
+def _kind_for(rule: _RuleKey, plugin: _PluginKey) -> Kind | None:
+    if rule.pin not in (None, plugin.name):
+        return None
+    for kind in plugin.kinds:
+        if kind.name != rule.kind or (kind.upper_only and rule.has_min):
             continue
-        if not kind.own_metrics and (need.has_values or not need.metric):
+        if not kind.own_metrics and (rule.has_values or not rule.metric):
             return kind
         # A plugin's own "delay" need not be the network's, so only a pin lets it replace that.
-        agreed = not need.has_values or need.metric == "hops" or need.pin
-        if agreed and need.metric in kind.own_metrics:
+        agreed = not rule.has_values or rule.metric == "hops" or rule.pin
+        if agreed and rule.metric in kind.own_metrics:
             return kind
     return None
 
 
-def _best_takers(position: int, need: _Need, offers: Sequence[_Offer]) -> list[_Offer]:
-    if not (takers := [offer for offer in offers if _kind_for(need, offer)]):
-        raise Untaken(position)
-    best = max(offer.rank for offer in takers)
-    return [offer for offer in takers if offer.rank == best]
+def _best_takers(rule: _RuleKey, plugins: Sequence[_PluginKey]) -> list[_PluginKey]:
+    takers = [plugin for plugin in plugins if _kind_for(rule, plugin)]
+    best = max((plugin.rank for plugin in takers), default=None)
+    return [plugin for plugin in takers if plugin.rank == best]
 
 
-def _breadth(offer: _Offer) -> tuple[int, int]:
+def _breadth(plugin: _PluginKey) -> tuple[int, int]:
     """Among equals the specialist wins."""
-    limits = sum(bool(k.max_count) + k.upper_only + bool(k.own_metrics) for k in offer.kinds)
-    return len(offer.kinds), -limits
+    limits = sum(bool(k.max_count) + k.upper_only + bool(k.own_metrics) for k in plugin.kinds)
+    return len(plugin.kinds), -limits
 
 
-def _fill(share: _Share, needs: Sequence[_Need], positions: Sequence[int]) -> _Share:
-    """Adds the duties for which the atomic has room."""
-    offer, kinds = share
+def _fill(group: _Group, rules: Sequence[_RuleKey], positions: Sequence[int]) -> _Group:
+    """Adds the rules for which the atomic has room."""
+    plugin, kinds = group
     counts = Counter(kinds.values())
     for position in positions:
-        kind = _kind_for(needs[position], offer)
+        kind = _kind_for(rules[position], plugin)
         if kind and (not kind.max_count or counts[kind] < kind.max_count):
             counts[kind] += 1
             kinds[position] = kind
-    return share
+    return group

@@ -14,7 +14,7 @@ from acg_host.runtime.entry import Entry
 
 
 class AuditLog:
-    """A Tap that appends JSON lines. A message that cannot be recorded is not sent."""
+    """A MessageObserver that appends JSON lines. A message that cannot be recorded is not sent."""
 
     def __init__(self, path: str | Path, entries: Iterable[Entry]) -> None:
         self._path = Path(path).absolute()

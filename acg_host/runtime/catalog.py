@@ -7,16 +7,16 @@ from threading import Thread
 
 from acg_host.model.deadline import Deadline
 from acg_host.model.errors import PluginError
-from acg_host.runtime.connection import Tap
+from acg_host.runtime.connection import MessageObserver
 from acg_host.runtime.entry import Entry
 from acg_host.runtime.plugin import Plugin
-from acg_host.runtime.process import Nursery
+from acg_host.runtime.process import ProcessCleanup
 
 
 class Catalog:
-    def __init__(self, entries: Sequence[Entry], tap: Tap | None = None) -> None:
-        self._nursery = Nursery()
-        self.plugins = {entry.name: Plugin(entry, self._nursery, tap) for entry in entries}
+    def __init__(self, entries: Sequence[Entry], observer: MessageObserver | None = None) -> None:
+        self._cleanup = ProcessCleanup()
+        self.plugins = {entry.name: Plugin(entry, self._cleanup, observer) for entry in entries}
         self.pool = ThreadPoolExecutor(256, "acg-call")  # standing threads make the quickest calls
 
     def describe(self, deadline: Deadline, names: Collection[str]) -> dict[str, PluginError]:
@@ -48,4 +48,4 @@ class Catalog:
                     thread.join()
         finally:
             self.pool.shutdown(wait=False, cancel_futures=True)
-            self._nursery.close()
+            self._cleanup.close()

@@ -17,9 +17,9 @@ from acg_host.model import interrupts
 from acg_host.model.errors import PluginError
 from acg_host.runtime.dial import explain_failure, open_channel
 from acg_host.runtime.entry import Entry
-from acg_host.runtime.process import Nursery, Process
+from acg_host.runtime.process import Process, ProcessCleanup
 
-Tap: TypeAlias = Callable[[str, str, Message], None]
+MessageObserver: TypeAlias = Callable[[str, str, Message], None]
 """Sees the plugin's name, the method and the message, before each call."""
 
 BRIEF = 0.3  # seconds; a call with a longer budget is made so that it can be cancelled
@@ -34,16 +34,20 @@ class Connection:
     """Starts the plugin, and returns once it is healthy and has described itself."""
 
     def __init__(
-        self, entry: Entry, nursery: Nursery, closing: threading.Event, tap: Tap | None = None
+        self,
+        entry: Entry,
+        cleanup: ProcessCleanup,
+        closing: threading.Event,
+        observer: MessageObserver | None = None,
     ) -> None:
-        self.entry, self._tap = entry, tap
+        self.entry, self._observer = entry, observer
         self.held: set[bytes] = set()  # the ids of cached data
         self.retired: deque[int] = deque()  # atomics to close with a later call
         self.suspect = False  # it missed a deadline, so it may be hung
         self.closed = False
         self._answered = 0.0  # when a call last succeeded
         self._channel: grpc.Channel | None = None
-        self.process = None if entry.address else Process(entry, nursery)
+        self.process = None if entry.address else Process(entry, cleanup)
         try:
             self._reach(closing)
         except BaseException:
@@ -99,8 +103,8 @@ class Connection:
     ) -> Any:
         """With `abandon` the call is cancelled once that is true, at the price of a thread."""
         interrupts.checkpoint()
-        if self._tap:
-            self._tap(self.entry.name, method, request)
+        if self._observer:
+            self._observer(self.entry.name, method, request)
         remote = getattr(self._stub, method)
         if abandon is None:
             reply = remote(request, timeout=timeout)
@@ -137,7 +141,7 @@ class Connection:
                 self.call("Close", pb.CloseRequest(atomics=atomics), timeout)
 
     def fault(self, what: str) -> PluginError:
-        words = self.process.last_words() if self.process else ""
+        words = self.process.post_mortem() if self.process else ""
         return PluginError(f'Plugin "{self.entry.name}" {what}{words}', self.entry.name)
 
     def close(self, grace: float = 0.5) -> None:

@@ -3,7 +3,7 @@
 import grpc
 
 from acg_host.runtime.entry import Tls
-from acg_host.runtime.transport import is_unix, read_tls, vet_address
+from acg_host.runtime.transport import check_address, is_unix, read_tls
 
 MAX_REPLY = 64 << 20
 
@@ -21,7 +21,7 @@ _UNIX_AUTHORITY = ("grpc.default_authority", "localhost")
 
 def open_channel(address: str, tls: Tls | None = None, insecure: bool = False) -> grpc.Channel:
     """Raises InputError for a bad address, bad TLS files, or plaintext beyond loopback."""
-    vet_address(address, tls, insecure)
+    check_address(address, tls, insecure)
     options: list[tuple[str, int | str]] = [*_OPTIONS]
     if tls and tls.server_name:
         options.append(("grpc.ssl_target_name_override", tls.server_name))

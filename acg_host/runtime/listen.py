@@ -8,7 +8,7 @@ import grpc
 
 from acg_host.model.errors import InputError
 from acg_host.runtime.entry import Tls
-from acg_host.runtime.transport import is_unix, read_tls, vet_address
+from acg_host.runtime.transport import check_address, is_unix, read_tls
 
 _HANDLER_KINDS = ("unary_unary", "unary_stream", "stream_unary", "stream_stream")
 
@@ -18,7 +18,7 @@ def listen(server: grpc.Server, address: str, tls: Tls | None, insecure: bool) -
 
     Make the server with the option grpc.so_reuseport 0, or it shares a port that is in use.
     """
-    vet_address(address, tls, insecure)
+    check_address(address, tls, insecure)
     try:
         if tls is None:
             port = server.add_insecure_port(address)

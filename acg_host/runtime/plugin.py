@@ -7,20 +7,22 @@ from concurrent.futures import Future, wait
 from acg_host.model.deadline import Deadline
 from acg_host.model.errors import PluginError
 from acg_host.model.problem import Declaration
-from acg_host.runtime.connection import Abandoned, Connection, Tap
+from acg_host.runtime.connection import Abandoned, Connection, MessageObserver
 from acg_host.runtime.entry import Entry
-from acg_host.runtime.process import Nursery
+from acg_host.runtime.process import ProcessCleanup
 
 _PROBE = 0.5  # seconds in which a plugin that is not hung answers a health check
-_COOLING = 5  # seconds for which a plugin that never started is not tried again
+_RETRY_AFTER = 5  # seconds for which a plugin that never started is not tried again
 
 
 class Plugin:
-    def __init__(self, entry: Entry, nursery: Nursery, tap: Tap | None = None) -> None:
+    def __init__(
+        self, entry: Entry, cleanup: ProcessCleanup, observer: MessageObserver | None = None
+    ) -> None:
         self.entry, self.name = entry, entry.name
         self.declaration: Declaration | None = entry.declaration
         self.calls = self.restarts = 0
-        self._nursery, self._tap = nursery, tap
+        self._cleanup, self._observer = cleanup, observer
         self._lock = threading.Lock()
         self._closing = threading.Event()
         self._future: Future[Connection] | None = None
@@ -52,9 +54,9 @@ class Plugin:
             if old:
                 old.close(0)
             self.restarts += self._started
-            connection = Connection(self.entry, self._nursery, self._closing, self._tap)
+            connection = Connection(self.entry, self._cleanup, self._closing, self._observer)
         except Exception as error:
-            self._retry_at = 0 if self._started else time.monotonic() + _COOLING
+            self._retry_at = 0 if self._started else time.monotonic() + _RETRY_AFTER
             return future.set_exception(error)
         self.declaration, self._started = connection.declaration, True
         return future.set_result(connection)
@@ -93,6 +95,6 @@ class Plugin:
         with self._lock:
             self._closing.set()
             future = self._future
-        # A launch that takes longer to give up is left to the nursery.
+        # A launch that takes longer to give up is left to the cleanup.
         if future and wait([future], 0.5).done and not future.exception():
             future.result().close()

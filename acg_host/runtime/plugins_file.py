@@ -9,7 +9,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from acg_host.formats.documents import as_written, line_of, load_document
+from acg_host.formats.text.documents import load_document
+from acg_host.formats.text.entries import as_written, line_of
 from acg_host.model.errors import InputError, suggest
 from acg_host.model.numbers import checked
 from acg_host.runtime.entry import Entry, Tls

@@ -22,31 +22,31 @@ _FLOOD = 16 << 20  # bytes of output, from one process
 _LONGEST_FOLDER = 60  # bytes; a socket's whole path must fit in about 100
 
 # Outlives a killed host. Each line of input lists the process groups that are alive.
-_JANITOR = """
+_CLEANUP_SCRIPT = """
 while read -r line; do groups=$line; done
 for group in $groups; do kill -s KILL -- "-$group"; done
 rm -rf -- "$1"
 """
 
 
-class Nursery:
-    """A private folder for sockets, and a janitor that clears up if the host cannot."""
+class ProcessCleanup:
+    """A private folder for sockets, and a watchdog that clears up if the host cannot."""
 
     def __init__(self) -> None:
         self._lock = threading.Lock()
-        self._janitor: subprocess.Popen[bytes] | None = None
+        self._watchdog: subprocess.Popen[bytes] | None = None
         self._groups: set[int] = set()
         self._numbers = itertools.count()
         self._folder = Path()
 
     def socket(self) -> Path:
         with self._lock:
-            if self._janitor is None:
+            if self._watchdog is None:
                 base = tempfile.gettempdir()
                 usable = len(os.fsencode(base)) <= _LONGEST_FOLDER and not set(base) & set("%?#")
                 self._folder = Path(tempfile.mkdtemp(prefix="acg-", dir=base if usable else "/tmp"))
-                self._janitor = subprocess.Popen(
-                    ["/bin/sh", "-c", _JANITOR, "acg-janitor", self._folder],
+                self._watchdog = subprocess.Popen(
+                    ["/bin/sh", "-c", _CLEANUP_SCRIPT, "acg-watchdog", self._folder],
                     bufsize=0,
                     stdin=subprocess.PIPE,
                     stdout=subprocess.DEVNULL,
@@ -58,25 +58,25 @@ class Nursery:
     def track(self, group: int, alive: bool) -> None:
         with self._lock, contextlib.suppress(BrokenPipeError):
             (self._groups.add if alive else self._groups.discard)(group)
-            if self._janitor and self._janitor.stdin:
-                self._janitor.stdin.write(" ".join(map(str, self._groups)).encode() + b"\n")
+            if self._watchdog and self._watchdog.stdin:
+                self._watchdog.stdin.write(" ".join(map(str, self._groups)).encode() + b"\n")
 
     def close(self) -> None:
         with self._lock:
-            if self._janitor and self._janitor.stdin:
+            if self._watchdog and self._watchdog.stdin:
                 shutil.rmtree(self._folder, ignore_errors=True)
-                self._janitor.stdin.close()
+                self._watchdog.stdin.close()
                 with contextlib.suppress(subprocess.TimeoutExpired):  # a fork holds its pipe
-                    self._janitor.wait(1)
-            self._janitor = None
+                    self._watchdog.wait(1)
+            self._watchdog = None
 
 
 class Process:
     """A launched plugin, in its own session so that Ctrl-C reaches only the host."""
 
-    def __init__(self, entry: Entry, nursery: Nursery) -> None:
+    def __init__(self, entry: Entry, cleanup: ProcessCleanup) -> None:
         _verify_files(entry)
-        self.socket = nursery.socket()
+        self.socket = cleanup.socket()
         environment = {name: os.environ[name] for name in _INHERITED if name in os.environ}
         environment |= {"OPENBLAS_NUM_THREADS": "1", "PYTHONUNBUFFERED": "1", **entry.env}
         environment[wire.ADDRESS_VARIABLE] = f"unix:{self.socket}"
@@ -97,8 +97,8 @@ class Process:
                 f'Plugin "{entry.name}" cannot be launched: {error}. Check its command.', entry.name
             ) from None
         self.pid = self._popen.pid
-        self._nursery = nursery
-        nursery.track(self.pid, True)
+        self._cleanup = cleanup
+        cleanup.track(self.pid, True)
         self._output: deque[bytes] = deque(maxlen=64)
         self._printed = 0
         self._stopping = threading.Lock()
@@ -122,7 +122,7 @@ class Process:
     def flooding(self) -> bool:
         return self._printed > _FLOOD
 
-    def last_words(self, wait: float = 0.2) -> str:
+    def post_mortem(self, wait: float = 0.2) -> str:
         """How it ended, if it does within `wait` seconds, and the end of what it printed."""
         self._reader.join(wait)
         with contextlib.suppress(subprocess.TimeoutExpired):
@@ -144,7 +144,7 @@ class Process:
                 self._reader.join(grace)  # ends with the process, and unlike wait() does not poll
                 with contextlib.suppress(ProcessLookupError, PermissionError):
                     os.killpg(self.pid, signal.SIGKILL)
-                self._nursery.track(self.pid, False)
+                self._cleanup.track(self.pid, False)
                 self._popen.wait()
                 self.socket.unlink(missing_ok=True)
                 self._stopped = True

@@ -36,7 +36,7 @@ def is_local(address: str) -> bool:
         return host.lower() == "localhost"
 
 
-def vet_address(address: str, tls: Tls | None, insecure: bool) -> None:
+def check_address(address: str, tls: Tls | None, insecure: bool) -> None:
     """Plaintext may leave this machine only if that was asked for by name."""
     if not is_local(address) and tls is None and not insecure:
         raise InputError(

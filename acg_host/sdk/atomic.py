@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -10,9 +9,9 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from acg_host.model.arrays import Codes, Floats, Ragged
-from acg_host.model.batch import Answers, Proof, Queries, Term, Verdict
+from acg_host.model.arrays import Codes, Floats
 from acg_host.model.problem import Declaration, Problem
+from acg_host.model.queries import Term
 
 
 class Refusal(ValueError):
@@ -39,6 +38,11 @@ class Budget:
     def cancelled(self) -> bool:
         """The host has stopped waiting. This ends the work even of a plugin without "budget"."""
         return bool(self._cancelled[0])
+
+    @property
+    def cancel_flag(self) -> Codes:
+        """One byte that becomes 1 on cancellation, for native code to poll without the GIL."""
+        return self._cancelled
 
     def _share(self, remaining: int) -> Budget:
         """For the next of several jobs. Most are quick, so each may overdraw its even share."""
@@ -89,49 +93,3 @@ class Atomic:
     def explain(self, arcs: Sequence[int]) -> Mapping[str, Sequence[Term]]:
         """Optional. Titled notes on an accepted solution, to show beside the answer."""
         raise NotImplementedError
-
-    # The bundled plugins replace these two to hand whole batches to their kernels.
-
-    def _solve_batch(self, costs: Floats, queries: Queries, budget: Budget) -> Answers:
-        timed = "budget" in self.declaration.abilities
-        answers = [Answer()] * len(queries)
-        for row, cutoff in enumerate(queries.cutoffs.tolist()):
-            if budget._cancelled[0] or (timed and row and budget.expired):
-                break
-            share = budget._share(len(queries) - row)
-            prefix, banned = queries.prefixes[row].tolist(), queries.banned[row].tolist()
-            answer = self.solve(Query(costs, prefix, banned, cutoff, share))
-            if not isinstance(answer, Answer):
-                cut_short = share._cancelled[0] or (timed and share.expired)
-                answer = _spelled_out(answer, cutoff, self.declaration.exact and not cut_short)
-            answers[row] = answer
-        return Answers(
-            Ragged.of(() if answer.arcs is None else answer.arcs for answer in answers),
-            np.array([answer.arcs is not None for answer in answers], bool),
-            np.array([_proof(answer) for answer in answers], np.uint8),
-            np.array([answer.lower_bound or 0 for answer in answers], float),
-        )
-
-    def _check_batch(self, solutions: Ragged, budget: Budget) -> Codes:
-        verdicts = np.zeros(len(solutions), np.uint8)
-        for row, arcs in enumerate(solutions):
-            if row and budget.expired:
-                break
-            if (verdict := self.check(arcs.tolist())) is not None:
-                verdicts[row] = Verdict.ACCEPTED if verdict else Verdict.REJECTED
-        return verdicts
-
-
-def _spelled_out(arcs: Sequence[int] | None, cutoff: float, proven: bool) -> Answer:
-    if arcs is not None or not proven:
-        return Answer(arcs, optimal=proven)
-    # The plugin may have used the cutoff, and "none below it" is only a bound.
-    return Answer(infeasible=True) if cutoff == math.inf else Answer(lower_bound=cutoff)
-
-
-def _proof(answer: Answer) -> Proof:
-    if answer.infeasible or answer.lower_bound == math.inf:
-        return Proof.INFEASIBLE
-    if answer.optimal:
-        return Proof.OPTIMAL
-    return Proof.NOTHING if answer.lower_bound in (None, -math.inf) else Proof.LOWER_BOUND

@@ -6,16 +6,18 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from typing import NoReturn
 
-import grpc
-from grpc_health.v1 import health, health_pb2_grpc
-
-from acg_host.contract import atomic_pb2_grpc, wire
 from acg_host.sdk.atomic import Atomic
-from acg_host.sdk.service import Service
 
 
 def serve(plugin: type[Atomic]) -> NoReturn:
     """Serves the plugin until standard input closes."""
+    # Imported here, so that a module that only declares a plugin loads quickly.
+    import grpc
+    from grpc_health.v1 import health, health_pb2_grpc
+
+    from acg_host.contract import atomic_pb2_grpc, wire
+    from acg_host.sdk.service import Service
+
     address = os.environ.get(wire.ADDRESS_VARIABLE)
     if not address:
         sys.exit(

@@ -13,8 +13,11 @@ import numpy as np
 from acg_host.contract import atomic_pb2 as pb
 from acg_host.contract import wire
 from acg_host.contract.caching import Missing, Store
+from acg_host.model.arrays import Codes
 from acg_host.model.problem import Ability, Declaration
+from acg_host.model.queries import Answers
 from acg_host.sdk.atomic import Atomic, Budget, Refusal
+from acg_host.sdk.batches import BatchAtomic, check_each, solve_each
 
 _Handler = TypeVar("_Handler", bound=Callable[..., Any])
 
@@ -40,10 +43,10 @@ def declared(plugin: type[Atomic]) -> Declaration:
     """The class's declaration, with the abilities that its methods and the SDK supply."""
 
     def defines(method: str) -> bool:
-        return getattr(plugin, method) is not getattr(Atomic, method)
+        return getattr(plugin, method) is not getattr(BatchAtomic, method)
 
     abilities: set[Ability] = {*plugin.declaration.abilities, "cache", "inline_open"}
-    if defines("check") or defines("_check_batch"):
+    if defines("check") or (issubclass(plugin, BatchAtomic) and defines("check_batch")):
         abilities.add("check")
     if defines("explain"):
         abilities.add("explain")
@@ -55,6 +58,11 @@ class Service:
         self._plugin, self._settings = plugin, settings
         self._description = wire.pack_declaration(declared(plugin))
         self._store = Store()
+        # Only a BatchAtomic has these methods from us. Another's of the same name are its own.
+        self._solve: Callable[..., Answers] = solve_each
+        self._check: Callable[..., Codes] = check_each
+        if issubclass(plugin, BatchAtomic):
+            self._solve, self._check = plugin.solve_batch, plugin.check_batch
         self._open: dict[int, tuple[Atomic, threading.Lock]] = {}
 
     def Describe(self, request: pb.DescribeRequest, context: object) -> pb.DescribeResponse:
@@ -79,7 +87,7 @@ class Service:
             costs = self._store.vector(task.costs, atomic.problem.topology.arcs)
             with lock:
                 share = budget._share(len(request.tasks) - done)
-                answers = atomic._solve_batch(costs, wire.unpack_queries(task), share)
+                answers = self._solve(atomic, costs, wire.unpack_queries(task), share)
             wire.pack_answers(answers, response.results.add())
         return response
 
@@ -92,7 +100,7 @@ class Service:
             with lock:
                 share = budget._share(len(request.tasks) - done)
                 result = response.results.add(
-                    verdicts=wire.pack(atomic._check_batch(solutions, share))
+                    verdicts=wire.pack(self._check(atomic, solutions, share))
                 )
                 if request.explain and len(solutions):
                     wire.pack_notes(atomic.explain(solutions[0].tolist()), result)

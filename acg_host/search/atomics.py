@@ -7,14 +7,14 @@ from typing import Protocol
 import numpy as np
 
 from acg_host.model.arrays import Codes, Flags, Floats, Ragged
-from acg_host.model.batch import Answers, Proof, Seat, Task
+from acg_host.model.queries import Answers, AtomicInfo, Proof, Task
 
 
 class Atomics(Protocol):
     """The atomics of one request, numbered from 0. The tasks of one round name different ones."""
 
     @property
-    def seats(self) -> Sequence[Seat]: ...
+    def infos(self) -> Sequence[AtomicInfo]: ...
 
     @property
     def busy(self) -> Sequence[float]:
@@ -26,7 +26,7 @@ class Atomics(Protocol):
 
 
 @dataclass(frozen=True)
-class Replies:
+class CostedAnswers:
     """Answers in the terms of the search."""
 
     paths: Ragged
@@ -35,7 +35,7 @@ class Replies:
     bounds: Floats  # proven; -inf for nothing, inf for infeasible
 
     @classmethod
-    def of(cls, answers: Answers, costs: Floats) -> "Replies":
+    def of(cls, answers: Answers, costs: Floats) -> "CostedAnswers":
         sums = np.where(answers.found, answers.paths.sums(costs), np.inf)
         bounds = np.where(answers.proofs == Proof.LOWER_BOUND.value, answers.bounds, sums)
         bounds[answers.proofs == Proof.NOTHING.value] = -np.inf

@@ -5,13 +5,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from acg_host.model.arrays import Floats, Ints, remembered
+from acg_host.model.arrays import Floats, Ints, cached_by_identity
 from acg_host.model.deadline import Deadline
 from acg_host.model.numbers import TOLERANCE, plain
 from acg_host.model.result import Progress, Stats
 
 
-@remembered
+@cached_by_identity
 def _all_whole(costs: Floats) -> bool:
     finite = costs[np.isfinite(costs)]
     return bool((finite == np.floor(finite)).all())
@@ -29,7 +29,7 @@ class State:
         self.history: list[Progress] = []
         self.incumbent: tuple[float, Ints | None] = (math.inf, None)
         self.bound = floor
-        self.favourites: dict[int, Ints] = {}  # each atomic's own best solution
+        self.root_solutions: dict[int, Ints] = {}  # each atomic's own best solution
         self.refuted_by: int | None = None  # an atomic that alone admits nothing
         self._whole = _all_whole(costs)
         self._watch = watch
@@ -77,7 +77,7 @@ class State:
 
     def forget_proofs(self, floor: float) -> None:
         """After a plugin has failed. The incumbent stays, for its successor to check."""
-        self.bound, self.refuted_by, self.favourites = floor, None, {}
+        self.bound, self.refuted_by, self.root_solutions = floor, None, {}
 
     def _record(self) -> None:
         cost, arcs = self.incumbent

@@ -5,17 +5,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from acg_host.model.arrays import Codes, Ragged
-from acg_host.model.batch import Answers, Proof, Seat, Task, Verdict
-from acg_host.search.space import Space
+from acg_host.model.queries import Answers, AtomicInfo, Proof, Task, Verdict
+from acg_host.search.structures.space import SolutionSpace
 
 
 class Unconstrained:
     """Accepts every solution, and answers with the host's own cheapest."""
 
-    seats = (Seat("host", exact=True, abilities=("check", "negative_costs")),)
+    infos = (AtomicInfo("host", exact=True, abilities=("check", "negative_costs")),)
     busy = (0.0,)
 
-    def __init__(self, space: Space) -> None:
+    def __init__(self, space: SolutionSpace) -> None:
         self._space = space
 
     def solve(self, tasks: Sequence[Task], seconds: float) -> list[Answers]:

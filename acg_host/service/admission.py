@@ -26,7 +26,7 @@ class Closed(Exception):
 
 
 @dataclass(eq=False)
-class Place:
+class Slot:
     """One request that is held."""
 
     ticket: Hashable
@@ -38,55 +38,55 @@ class Admission:
         self.capacity, self._turns = capacity, turns
         self._lock = threading.Lock()
         self._emptied = threading.Condition(self._lock)
-        self._places: set[Place] = set()
+        self._slots: set[Slot] = set()
         self._line: deque[threading.Condition] = deque()  # only the first is woken
-        self._turn_ends: dict[Place, float] = {}
+        self._turn_ends: dict[Slot, float] = {}
         self.closed = False  # once set, all later requests are refused
 
     @property
     def held(self) -> int:
-        return len(self._places)
+        return len(self._slots)
 
     @property
     def waiting(self) -> int:
         return len(self._line)
 
     @contextlib.contextmanager
-    def place(self, ticket: Hashable = None) -> Iterator[Place]:
+    def slot(self, ticket: Hashable = None) -> Iterator[Slot]:
         """Raises Full or Closed at once, or else waits for a turn."""
-        place = Place(ticket)
+        slot = Slot(ticket)
         with self._lock:
             if self.closed:
                 raise Closed
-            if len(self._places) >= self.capacity:
+            if len(self._slots) >= self.capacity:
                 raise Full
-            self._places.add(place)
-            self._await_turn(place)
+            self._slots.add(slot)
+            self._await_turn(slot)
         try:
-            yield place
+            yield slot
         finally:
             with self._lock:
-                self._places.remove(place)
-                self._turn_ends.pop(place, None)
+                self._slots.remove(slot)
+                self._turn_ends.pop(slot, None)
                 self._wake_next()
                 self._emptied.notify_all()
 
     def cancel(self, ticket: Hashable) -> None:
         with self._lock:
-            for place in self._places:
-                if place.ticket == ticket:
-                    place.cancel.set()
+            for slot in self._slots:
+                if slot.ticket == ticket:
+                    slot.cancel.set()
 
     def cancel_all(self) -> None:
         with self._lock:
-            for place in self._places:
-                place.cancel.set()
+            for slot in self._slots:
+                slot.cancel.set()
 
     def wait_until_empty(self, seconds: float) -> bool:
         with self._lock:
-            return self._emptied.wait_for(lambda: not self._places, seconds)
+            return self._emptied.wait_for(lambda: not self._slots, seconds)
 
-    def _await_turn(self, place: Place) -> None:
+    def _await_turn(self, slot: Slot) -> None:
         self._line.append(called := threading.Condition(self._lock))
         while self._line[0] is not called:
             called.wait()
@@ -96,7 +96,7 @@ class Admission:
             if len(self._turn_ends) < self._turns:
                 break
             called.wait(min(self._turn_ends.values()) - now)
-        self._turn_ends[place] = now + _TURN
+        self._turn_ends[slot] = now + _TURN
         self._line.popleft()
         self._wake_next()
 

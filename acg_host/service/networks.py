@@ -6,7 +6,7 @@ from collections.abc import Hashable, Iterable
 import numpy as np
 
 from acg_host.contract import host_pb2 as pb
-from acg_host.model.arrays import remembered
+from acg_host.model.arrays import cached_by_identity
 from acg_host.model.errors import InputError
 from acg_host.model.network import Network
 
@@ -16,7 +16,7 @@ def text(value: object) -> str:
     return str(value).encode(errors="backslashreplace").decode()
 
 
-@remembered
+@cached_by_identity
 def positions(network: Network) -> dict[str, int]:
     """The name of each node on the wire, in order. Nodes such as 1 and "1" get distinct ones."""
     names: dict[str, int] = {}
@@ -28,7 +28,7 @@ def positions(network: Network) -> dict[str, int]:
     return names
 
 
-@remembered
+@cached_by_identity
 def _names(network: Network) -> list[str]:
     return list(positions(network))
 

@@ -46,7 +46,7 @@ class Servicer:
         self.metrics = Metrics(host._catalog.plugins, admission, networks)
 
     def Load(self, message: pb.LoadRequest, context: grpc.ServicerContext) -> pb.LoadResponse:
-        with self._status_codes(context, counted=False), self._admission.place():
+        with self._status_codes(context, counted=False), self._admission.slot():
             if (size := footprint(message.network)) > self._networks.capacity:
                 raise InputError(
                     f"{message.network.name or 'The network'} needs {size / 2**20:.1f} MiB, more "
@@ -70,7 +70,7 @@ class Servicer:
             backlog.append(progress)
             news.set()
 
-        # Leaving the pool waits for the search, which so keeps its place until it has stopped.
+        # Leaving the pool waits for the search, which so keeps its slot until it has stopped.
         with self._admitted(message, context) as search, ThreadPoolExecutor(1) as pool:
             future = pool.submit(search, watch)
             future.add_done_callback(lambda _: news.set())
@@ -91,16 +91,16 @@ class Servicer:
     def _admitted(
         self, message: pb.SolveRequest, context: grpc.ServicerContext
     ) -> Iterator[Callable[[_Watch | None], pb.Result]]:
-        """Holds a place for the request, and gives the function that answers it."""
+        """Holds a slot for the request, and gives the function that answers it."""
         arrival, client = time.perf_counter(), client_name(context)
         with self._status_codes(context):
             request, options = self._unpack(message, client)
-            with self._admission.place((client, message.ticket)) as place:
-                if not context.add_callback(place.cancel.set):
-                    place.cancel.set()
+            with self._admission.slot((client, message.ticket)) as slot:
+                if not context.add_callback(slot.cancel.set):
+                    slot.cancel.set()
 
                 def search(watch: _Watch | None) -> pb.Result:
-                    result = self._answer(request, options, context, watch, place.cancel)
+                    result = self._answer(request, options, context, watch, slot.cancel)
                     status = pb.Status.Name(result.status).removeprefix("STATUS_").lower()
                     self.metrics.answered(status, time.perf_counter() - arrival)
                     return result if client is None else _without_plugin_output(result)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from acg_host.model.arrays import Codes, Floats, Ints
+from acg_plugins.arrays import Codes, Floats, Ints
 
 class Graph:
     def __init__(self, nodes: int, tails: Ints, heads: Ints, /) -> None: ...

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from acg_host.model.arrays import Codes, Floats, Ints
 from acg_plugins._kernels import _Search
+from acg_plugins.arrays import Codes, Floats, Ints
 
 class Graph:
     def __init__(self, nodes: int, tails: Ints, heads: Ints, /) -> None: ...

@@ -1,7 +1,7 @@
 """The C++ searches in plugins/kernels/trees."""
 
-from acg_host.model.arrays import Floats, Ints
 from acg_plugins._kernels import _Search
+from acg_plugins.arrays import Floats, Ints
 
 MAX_PARTITIONED: int
 

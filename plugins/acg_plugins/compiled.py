@@ -5,20 +5,34 @@ from __future__ import annotations
 from collections.abc import Mapping
 from itertools import groupby
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from acg_host.model.arrays import Codes, Floats, Ragged, remembered
-from acg_host.model.batch import Answers, Queries, Verdict
-from acg_host.sdk import Atomic, Budget, Problem, Refusal, Topology, widen
+from acg_host.sdk import (
+    Answers,
+    BatchAtomic,
+    Budget,
+    Problem,
+    Queries,
+    Ragged,
+    Refusal,
+    Topology,
+    Verdict,
+    widen,
+)
 from acg_plugins import _kernels
+from acg_plugins.arrays import Codes, Floats
 
 _KEPT_SEARCHES = 2
+_graphs: WeakKeyDictionary[Topology, _kernels.Graph] = WeakKeyDictionary()
 
 
-@remembered
 def graph_of(topology: Topology) -> _kernels.Graph:
-    return _kernels.Graph(topology.nodes, topology.tails, topology.heads)
+    """Kept for as long as the SDK keeps the topology."""
+    if (graph := _graphs.get(topology)) is None:
+        graph = _graphs[topology] = _kernels.Graph(topology.nodes, topology.tails, topology.heads)
+    return graph
 
 
 def rules_of(problem: Problem) -> _kernels.Rules:
@@ -37,7 +51,7 @@ def rules_of(problem: Problem) -> _kernels.Rules:
     return _kernels.Rules(graph, problem.source, problem.target, bounds, list(filter(None, chains)))
 
 
-class Compiled(Atomic):
+class Compiled(BatchAtomic):
     """Keeps a search, with all that it has precomputed, for the first and last cost vector."""
 
     def __init__(self, problem: Problem, settings: Mapping[str, Any]) -> None:
@@ -51,7 +65,7 @@ class Compiled(Atomic):
     def _accepts(self, solutions: Ragged) -> bytes:
         raise NotImplementedError
 
-    def _solve_batch(self, costs: Floats, queries: Queries, budget: Budget) -> Answers:
+    def solve_batch(self, costs: Floats, queries: Queries, budget: Budget) -> Answers:
         if (search := self._searches.get(id(costs))) is None:
             if len(self._searches) == _KEPT_SEARCHES:
                 # The first vector stays: it is the request's own, and the host comes back to it.
@@ -60,10 +74,10 @@ class Compiled(Atomic):
         prefixes, banned = queries.prefixes, queries.banned
         rows = prefixes.lengths, prefixes.items, banned.lengths, banned.items
         return Answers.from_buffers(
-            *search.solve(*rows, queries.cutoffs, budget.seconds, budget._cancelled)
+            *search.solve(*rows, queries.cutoffs, budget.seconds, budget.cancel_flag)
         )
 
-    def _check_batch(self, solutions: Ragged, budget: Budget) -> Codes:
+    def check_batch(self, solutions: Ragged, budget: Budget) -> Codes:
         return np.uint8(Verdict.REJECTED) - np.frombuffer(self._accepts(solutions), np.uint8)
 
 

@@ -1,8 +1,8 @@
 """Exact: the cheapest spanning tree in which no node has more than so many links."""
 
-from acg_host.model.arrays import Floats
 from acg_host.sdk import serve
 from acg_plugins import _trees, manifest
+from acg_plugins.arrays import Floats
 from acg_plugins.tree_limit import TreeLimit
 
 

@@ -1,8 +1,8 @@
 """LARAC for one upper bound and GEN-LARAC for several: a heuristic with a Lagrangian bound."""
 
-from acg_host.model.arrays import Floats
 from acg_host.sdk import serve
 from acg_plugins import _kernels, manifest
+from acg_plugins.arrays import Floats
 from acg_plugins.compiled import Additive
 
 

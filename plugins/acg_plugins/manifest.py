@@ -1,8 +1,10 @@
 """What the bundled plugins take, so that the host launches only those that a request needs."""
 
-from acg_host.model.problem import Ability, Declaration, Kind
+from typing import Final
 
-_QUERIES: tuple[Ability, ...] = ("prefix", "banned", "budget")
+from acg_host.sdk import Declaration, Kind
+
+_QUERIES: Final = ("prefix", "banned", "budget")
 
 MULTIPULSE = Declaration(
     "multipulse", [Kind("bound"), Kind("include")], exact=True, abilities=(*_QUERIES, "resume")

@@ -3,9 +3,9 @@
 The setting `search: published` runs MultiPulse as the paper describes it, which is the baseline.
 """
 
-from acg_host.model.arrays import Floats
 from acg_host.sdk import Refusal, serve
 from acg_plugins import _kernels, manifest
+from acg_plugins.arrays import Floats
 from acg_plugins.compiled import Additive
 
 _SEARCHES = {"default": _kernels.Pulse, "published": _kernels.Published}

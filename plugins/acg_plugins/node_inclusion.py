@@ -1,8 +1,8 @@
 """Exact: the cheapest elementary path through given nodes, in order or in any order."""
 
-from acg_host.model.arrays import Floats
 from acg_host.sdk import serve
 from acg_plugins import _kernels, manifest
+from acg_plugins.arrays import Floats
 from acg_plugins.compiled import Additive
 
 

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from acg_host.model.arrays import Codes, Floats, Ragged
-from acg_host.sdk import Budget, Problem, Refusal, Term, Topology, serve
+from acg_host.sdk import Budget, Problem, Ragged, Refusal, Term, Topology, serve
 from acg_plugins import _segments, manifest
+from acg_plugins.arrays import Codes, Floats
 from acg_plugins.compiled import Compiled
 
 
@@ -48,9 +48,9 @@ class SegmentRouting(Compiled):
     def _search(self, costs: Floats) -> _segments.Search:
         return _segments.Search(self._limit, costs)
 
-    def _check_batch(self, solutions: Ragged, budget: Budget) -> Codes:
+    def check_batch(self, solutions: Ragged, budget: Budget) -> Codes:
         rows = solutions.lengths, solutions.items
-        return np.frombuffer(self._limit.check(*rows, budget.seconds, budget._cancelled), np.uint8)
+        return np.frombuffer(self._limit.check(*rows, budget.seconds, budget.cancel_flag), np.uint8)
 
 
 if __name__ == "__main__":

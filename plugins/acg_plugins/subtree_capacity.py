@@ -1,8 +1,8 @@
 """Exact: the cheapest spanning tree with at most so many nodes in each subtree of the root."""
 
-from acg_host.model.arrays import Floats
 from acg_host.sdk import serve
 from acg_plugins import _trees, manifest
+from acg_plugins.arrays import Floats
 from acg_plugins.tree_limit import TreeLimit
 
 

@@ -5,8 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, Generic, TypeVar
 
-from acg_host.model.arrays import Ragged
-from acg_host.sdk import Problem, Refusal
+from acg_host.sdk import Problem, Ragged, Refusal
 from acg_plugins import _trees
 from acg_plugins.compiled import Compiled
 

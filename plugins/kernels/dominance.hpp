@@ -10,22 +10,22 @@ class Dominance {
     Dominance(int nodes, size_t resources) : nodes(nodes), width(resources + 1) {}
 
     void clear() {
-        for (const Shelf &shelf : shelves) shelf_of[shelf.node] = -1;
-        shelves.clear();
+        for (const NodeLabels &stored : by_node) position[stored.node] = -1;
+        by_node.clear();
         labels.clear();
     }
 
     // Whether an earlier visit to the node was no worse in any respect. If not, this one is kept.
     bool dominated(int node, double cost, const double *used) {
-        shelf_of.resize(nodes, -1);
-        if (shelf_of[node] < 0) {
+        position.resize(nodes, -1);
+        if (position[node] < 0) {
             if (labels.size() > MAX_VALUES) return false;
-            shelf_of[node] = int(shelves.size());
-            shelves.push_back({node, 0});
+            position[node] = int(by_node.size());
+            by_node.push_back({node, 0});
             labels.resize(labels.size() + SLOTS * width);
         }
-        size_t &visits = shelves[shelf_of[node]].visits;
-        double *const first = &labels[shelf_of[node] * SLOTS * width];
+        size_t &visits = by_node[position[node]].visits;
+        double *const first = &labels[position[node] * SLOTS * width];
         for (size_t slot = 0; slot < std::min(visits, SLOTS); ++slot) {
             const double *label = first + slot * width;
             if (label[0] <= cost && std::equal(label + 1, label + width, used, std::less_equal{}))
@@ -39,14 +39,14 @@ class Dominance {
 
   private:
     static constexpr size_t SLOTS = 16, MAX_VALUES = 8'000'000;
-    struct Shelf {
+    struct NodeLabels {
         int node;
         size_t visits;
     };
     int nodes;
     size_t width;
-    std::vector<int> shelf_of;
-    std::vector<Shelf> shelves;
+    std::vector<int> position;
+    std::vector<NodeLabels> by_node;
     std::vector<double> labels;
 };
 

@@ -6,22 +6,25 @@
 #include <utility>
 
 #include "astar.hpp"
-#include "guide.hpp"
+#include "completion_bounds.hpp"
 
 namespace acg {
 
 class Lagrange {
   public:
-    std::vector<double> multipliers; // one for each of the guide's limits
+    std::vector<double> multipliers; // one for each limit of the completion bounds
     double bound = -INF;             // on the cost of the rest of the path
 
     // `offer` gets every walk met on the way. It is elementary if there are no waypoints.
-    Lagrange(const Rules &rules, Weights costs, const Guide &guide, const Scope &scope, int stage,
-             AStar &astar, const Clock &clock, std::function<void(Arcs)> offer)
-        : multipliers(guide.limits.size(), 0), rules(rules), costs(costs), guide(guide),
-          scope(scope), stage(stage), astar(astar), clock(clock), offer(std::move(offer)) {
-        for (const auto &limit : guide.limits)
-            room.push_back(limit.upper - total(rules.resources[limit.resource].use, scope.prefix));
+    Lagrange(const Rules &rules, Weights costs, const CompletionBounds &completion,
+             const Subgraph &subgraph, int stage, AStar &astar, const Clock &clock,
+             std::function<void(Arcs)> offer)
+        : multipliers(completion.limits.size(), 0), rules(rules), costs(costs),
+          completion(completion), subgraph(subgraph), stage(stage), astar(astar), clock(clock),
+          offer(std::move(offer)) {
+        for (const auto &limit : completion.limits)
+            room.push_back(limit.upper -
+                           total(rules.resources[limit.resource].use, subgraph.prefix));
     }
 
     // Raises the bound until it stalls, time is up or `enough(bound)`.
@@ -41,7 +44,7 @@ class Lagrange {
   private:
     static constexpr int MAX_ROUNDS = 20, MAX_STEPS = 60;
 
-    Weights use(size_t j) const { return rules.resources[guide.limits[j].resource].use; }
+    Weights use(size_t j) const { return rules.resources[completion.limits[j].resource].use; }
 
     double blend(int arc, double share, const std::vector<double> &factors) const {
         if (costs[arc] == INF) return INF;
@@ -53,14 +56,14 @@ class Lagrange {
     // Sets `walk` to the lightest under a blend. False if there is none, or no time to find it.
     bool shortest(double share, const std::vector<double> &factors) {
         const auto guess = [&](int node, int at) {
-            const double cost = guide.cost(node, at);
+            const double cost = completion.cost(node, at);
             double sum = share * cost;
             for (size_t j = 0; j < factors.size(); ++j)
-                if (factors[j] > 0) sum += factors[j] * guide.limits[j].rest(node, at);
+                if (factors[j] > 0) sum += factors[j] * completion.limits[j].rest(node, at);
             return cost < INF ? sum : INF;
         };
         walk = astar.run(
-            scope, stage, [&](int at, int node) { return rules.stages.next(at, node); },
+            subgraph, stage, [&](int at, int node) { return rules.stages.next(at, node); },
             [&](int arc) { return blend(arc, share, factors); }, guess,
             [&](double) { return astar.settled % 256 == 0 && clock.expired(); });
         if (walk.bound == INF) bound = INF;
@@ -95,25 +98,26 @@ class Lagrange {
         std::vector<double> only(room.size(), 0);
         only[j] = 1;
         if (!shortest(0, only)) return false;
-        Point frugal = point();
-        if (frugal.used > room[j]) {
+        Point feasible = point();
+        if (feasible.used > room[j]) {
             bound = INF;
             return false;
         }
         for (int step = 0; step < MAX_STEPS; ++step) {
-            multipliers[j] = std::max(0.0, (frugal.cost - cheap.cost) / (cheap.used - frugal.used));
+            multipliers[j] =
+                std::max(0.0, (feasible.cost - cheap.cost) / (cheap.used - feasible.used));
             if (!relax()) return false;
             if (walk.bound >= (cheap.cost + multipliers[j] * cheap.used) * (1 - 1e-9)) break;
             const Point between = point();
-            (between.used <= room[j] ? frugal : cheap) = between;
+            (between.used <= room[j] ? feasible : cheap) = between;
         }
         return true;
     }
 
     const Rules &rules;
     Weights costs;
-    const Guide &guide;
-    const Scope &scope;
+    const CompletionBounds &completion;
+    const Subgraph &subgraph;
     int stage;
     AStar &astar;
     const Clock &clock;

@@ -11,12 +11,13 @@ class Larac : public Search {
     Larac(const Rules &rules, Weights costs) : Search(rules, costs), astar(graph, rules.target) {}
 
     Answer solve(const Query &query, const Clock &clock) {
-        if (!begin(query, clock)) return record.answer;
-        Lagrange dual(rules, costs, *shared, scope, stage, astar, clock,
+        if (!begin(query, clock)) return incumbent.answer;
+        Lagrange dual(rules, costs, *shared, subgraph, stage, astar, clock,
                       [&](Arcs rest) { offer(rest); });
-        dual.ascend([&](double bound) { return record.round_up(spent + bound) >= record.limit; });
-        record.prove(record.round_up(spent + dual.bound));
-        return record.answer;
+        dual.ascend(
+            [&](double bound) { return incumbent.round_up(spent + bound) >= incumbent.limit; });
+        incumbent.prove(incumbent.round_up(spent + dual.bound));
+        return incumbent.answer;
     }
 
   private:

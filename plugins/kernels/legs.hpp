@@ -6,7 +6,7 @@
 #pragma once
 
 #include "astar.hpp"
-#include "guide.hpp"
+#include "completion_bounds.hpp"
 
 namespace acg {
 
@@ -21,7 +21,7 @@ class Legs {
 
     // Like AStar::run, but a complete walk is elementary. `give_up` is given a proven bound.
     template <class Weight, class GiveUp>
-    AStar::Walk run(const Scope &scope, int stage, Weight weight, const Gauge &gauge,
+    AStar::Walk run(const Subgraph &subgraph, int stage, Weight weight, const DistanceToGo &to_go,
                     GiveUp give_up) {
         windows.resize(rules.graph.nodes);
         branches.assign(1, {-1, -1, {}});
@@ -31,7 +31,7 @@ class Legs {
             Open best = std::move(open.back());
             open.pop_back();
             if (best.walk.empty()) {
-                auto walk = route(best.branch, scope, stage, weight, gauge, [&](double bound) {
+                auto walk = route(best.branch, subgraph, stage, weight, to_go, [&](double bound) {
                     return give_up(std::min(std::max(bound, best.bound), next_bound()));
                 });
                 if (walk.bound == INF) continue;
@@ -80,8 +80,8 @@ class Legs {
     }
 
     template <class Weight, class GiveUp>
-    AStar::Walk route(int branch, const Scope &scope, int stage, Weight weight, const Gauge &gauge,
-                      GiveUp give_up) {
+    AStar::Walk route(int branch, const Subgraph &subgraph, int stage, Weight weight,
+                      const DistanceToGo &to_go, GiveUp give_up) {
         for (int b = branch; b > 0; b = branches[b].parent) {
             Window &window = windows[branches[b].node];
             window = {std::max(window.first, branches[b].window.first),
@@ -92,7 +92,7 @@ class Legs {
                 windows[node].first <= leg[from] && leg[from] <= windows[node].last;
             return open_to_leg ? rules.stages.next(from, node) : -1;
         };
-        auto walk = astar.run(scope, stage, step, weight, std::cref(gauge), give_up);
+        auto walk = astar.run(subgraph, stage, step, weight, std::cref(to_go), give_up);
         for (int b = branch; b > 0; b = branches[b].parent) windows[branches[b].node] = {};
         return walk;
     }

@@ -13,17 +13,17 @@ class NodeInclusion : public Search {
     }
 
     Answer solve(const Query &query, const Clock &clock) {
-        if (!begin(query, clock)) return record.answer;
+        if (!begin(query, clock)) return incumbent.answer;
         const auto walk = legs.run(
-            scope, stage, [&](int arc) { return costs[arc]; }, shared->cost,
+            subgraph, stage, [&](int arc) { return costs[arc]; }, shared->cost,
             [&](double bound) {
                 return spent + bound >= query.cutoff ||
                        (astar.settled % 256 == 0 && clock.expired());
             });
         if (walk.complete) offer(walk.arcs);
         // A complete walk is optimal, though its weight was added up in another order.
-        record.prove(walk.complete && record.answer.cost < INF ? INF : spent + walk.bound);
-        return record.answer;
+        incumbent.prove(walk.complete && incumbent.answer.cost < INF ? INF : spent + walk.bound);
+        return incumbent.answer;
     }
 
   private:

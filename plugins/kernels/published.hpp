@@ -27,18 +27,18 @@ class Published : public Search {
 
     Answer solve(const Query &query, const Clock &clock) {
         if (rest.empty()) prepare(clock);
-        if (bookmark.take(query)) record.limit = std::min(record.limit, query.cutoff);
+        if (suspended.take(query)) incumbent.limit = std::min(incumbent.limit, query.cutoff);
         else if (restrict_to(query)) start();
-        else return record.answer;
+        else return incumbent.answer;
         for (long steps = 1; !frames.empty(); ++steps) {
             step();
             if (steps % 4096 == 0 && !frames.empty() && clock.expired()) {
-                bookmark.set(query);
-                return record.answer;
+                suspended.set(query);
+                return incumbent.answer;
             }
         }
-        record.prove(least_cut);
-        return record.answer;
+        incumbent.prove(least_cut);
+        return incumbent.answer;
     }
 
   private:
@@ -76,8 +76,8 @@ class Published : public Search {
         dominance.clear();
         least_cut = INF;
         used.resize(std::max(used.size(), width));
-        for (size_t j = 0; j < width; ++j) used[j] = total(resources[j].use, scope.prefix);
-        record.prove(spent + rest[scope.last]);
+        for (size_t j = 0; j < width; ++j) used[j] = total(resources[j].use, subgraph.prefix);
+        incumbent.prove(spent + rest[subgraph.last]);
         expand(spent);
     }
 
@@ -85,12 +85,12 @@ class Published : public Search {
         const Frame frame = frames.back();
         if (children.size() == frame.children) {
             frames.pop_back();
-            if (!frames.empty()) scope.pop();
+            if (!frames.empty()) subgraph.pop();
             return;
         }
         const Child child = children.back();
         children.pop_back();
-        if (child.bound >= record.limit) {
+        if (child.bound >= incumbent.limit) {
             least_cut = std::min(least_cut, child.bound);
             return;
         }
@@ -99,7 +99,7 @@ class Published : public Search {
         for (size_t j = 0; j < width; ++j) next[j] = (next - width)[j] + use[child.arc * width + j];
         const double cost = frame.cost + costs[child.arc];
         if (dominates && dominance.dominated(graph.head[child.arc], cost, next)) return;
-        scope.push(child.arc);
+        subgraph.push(child.arc);
         expand(cost);
     }
 
@@ -109,10 +109,10 @@ class Published : public Search {
         frames.push_back({cost, first});
         bool unmet = false;
         for (size_t j = 0; j < width; ++j) unmet |= here[j] < lower[j];
-        for (const Link &link : graph.out[scope.last]) {
-            if (!scope.allows(link)) continue;
+        for (const Link &link : graph.out[subgraph.last]) {
+            if (!subgraph.allows(link)) continue;
             const double bound = cost + costs[link.arc] + rest[link.node];
-            if (bound >= record.limit) {
+            if (bound >= incumbent.limit) {
                 least_cut = std::min(least_cut, bound);
                 continue;
             }
@@ -136,7 +136,7 @@ class Published : public Search {
     size_t width;
     const bool dominates;
     Dominance dominance;
-    Bookmark bookmark;
+    SuspendedQuery suspended;
     std::vector<double> rest, room, use, lower, used;
     std::vector<Frame> frames;
     std::vector<Child> children;

@@ -2,8 +2,8 @@
 // and waypoints.
 //
 // Short dives look for a path, and passes under a rising cost threshold prove a bound. Dearer
-// bounds are bought only once the search has spent as much as they cost, so an easy query never
-// pays for them and a hard one at most doubles its time.
+// bounds are computed only once the search has done as much work as they take, so an easy query
+// never pays for them and a hard one at most doubles its time.
 #pragma once
 
 #include "dominance.hpp"
@@ -23,24 +23,24 @@ class Pulse : public Search {
           legs(rules, astar) {}
 
     Answer solve(const Query &query, const Clock &clock) {
-        if (bookmark.take(query)) record.limit = std::min(record.limit, query.cutoff);
+        if (suspended.take(query)) incumbent.limit = std::min(incumbent.limit, query.cutoff);
         else if (begin(query, clock)) start();
-        while (!record.settled()) {
+        while (!incumbent.settled()) {
             if (frames.empty()) next_pass();
             else if (step() && ++pulses % POLL == 0) {
-                invest(clock);
+                strengthen_bounds(clock);
                 if (clock.expired()) break;
             }
         }
-        if (!record.settled()) bookmark.set(query);
-        return record.answer;
+        if (!incumbent.settled()) suspended.set(query);
+        return incumbent.answer;
     }
 
   private:
-    static constexpr long POLL = 128;       // pulses between looks at the clock
-    static constexpr long FIRST_DIVE = 48;  // backtracks
-    static constexpr long SWEEP_PRICE = 3;  // arcs that a sweep covers in the time of one pulse
-    static constexpr long TABLE_PRICE = 30; // the same for a shortfall table
+    static constexpr long POLL = 128;      // pulses between looks at the clock
+    static constexpr long FIRST_DIVE = 48; // backtracks
+    static constexpr long SWEEP_ARCS = 3;  // arcs that a sweep covers in the time of one pulse
+    static constexpr long TABLE_ARCS = 30; // the same for a shortfall table
 
     struct Child {
         double bound;
@@ -55,19 +55,19 @@ class Pulse : public Search {
         size_t children; // where this frame's begin
         long born;       // the pulse count at its creation
     };
-    struct Priced { // upper bounds moved into the cost
+    struct Relaxation { // upper bounds moved into the cost
         std::vector<double> multipliers;
-        Gauge rest;
+        DistanceToGo rest;
     };
 
     void start() {
-        guide = &*shared;
-        priced.reset();
-        purchases = 0;
+        completion = &*shared;
+        relaxation.reset();
+        upgrades = 0;
         started = pulses;
-        base = scope.prefix.size();
+        base = subgraph.prefix.size();
         used.resize(std::max(used.size(), width));
-        for (size_t j = 0; j < width; ++j) used[j] = total(rules.resources[j].use, scope.prefix);
+        for (size_t j = 0; j < width; ++j) used[j] = total(rules.resources[j].use, subgraph.prefix);
         deepening = false;
         open_pass(FIRST_DIVE);
     }
@@ -76,36 +76,36 @@ class Pulse : public Search {
     void open_pass(long backtracks) {
         unwind(0);
         diving = backtracks > 0;
-        allowance = backtracks;
+        backtracks_left = backtracks;
         pass_started = pulses;
         least_cut = INF;
         dominance.clear();
         expand(spent, stage);
         if (deepening) return;
         const double bound = children.empty() ? INF : children.back().bound;
-        record.prove(std::min(bound, least_cut));
+        incumbent.prove(std::min(bound, least_cut));
     }
 
     void next_pass() {
-        if (diving && allowance < 0) {
-            if (!std::exchange(deepening, true)) threshold.start(record.answer.bound);
+        if (diving && backtracks_left < 0) {
+            if (!std::exchange(deepening, true)) threshold.start(incumbent.answer.bound);
             return open_pass(0);
         }
-        record.prove(std::min(least_cut, diving ? INF : threshold.least_deferred));
-        if (record.settled()) return;
+        incumbent.prove(std::min(least_cut, diving ? INF : threshold.least_deferred));
+        if (incumbent.settled()) return;
         const long work = pulses - pass_started;
         threshold.raise(work);
-        const bool needs_path = record.limit == INF && work > 20 * FIRST_DIVE;
+        const bool needs_path = incumbent.limit == INF && work > 20 * FIRST_DIVE;
         open_pass(needs_path ? work / 4 : 0);
     }
 
     // Goes one arc forward or back. True if that was a pulse.
     bool step() {
         const Frame frame = frames.back();
-        if (children.size() == frame.children || children.back().bound >= record.limit) {
+        if (children.size() == frame.children || children.back().bound >= incumbent.limit) {
             if (children.size() > frame.children) cut(children.back().bound);
             unwind(frames.size() - 1);
-            if (diving && !frames.empty() && --allowance < 0) unwind(0);
+            if (diving && !frames.empty() && --backtracks_left < 0) unwind(0);
             return false;
         }
         const Child child = children.back();
@@ -116,7 +116,7 @@ class Pulse : public Search {
             next[j] = (next - width)[j] + rules.resources[j].use[child.arc];
         const double cost = frame.cost + costs[child.arc];
         if (dominates && dominance.dominated(graph.head[child.arc], cost, next)) return false;
-        scope.push(child.arc);
+        subgraph.push(child.arc);
         expand(cost, child.stage);
         return true;
     }
@@ -126,15 +126,15 @@ class Pulse : public Search {
         const double *const here = used.data() + frames.size() * width;
         const size_t first = children.size();
         frames.push_back({cost, at, first, pulses});
-        for (const Link &link : graph.out[scope.last]) {
-            const int next = scope.allows(link) ? rules.stages.next(at, link.node) : -1;
+        for (const Link &link : graph.out[subgraph.last]) {
+            const int next = subgraph.allows(link) ? rules.stages.next(at, link.node) : -1;
             if (next < 0) continue;
             const double bound = estimate(link, next, cost + costs[link.arc], here);
             if (bound == INF) continue;
             if (link.node == rules.target) arrive(link.arc, cost + costs[link.arc], here);
-            else if (bound >= record.limit) cut(bound);
+            else if (bound >= incumbent.limit) cut(bound);
             else if (!diving && bound > threshold.value) threshold.defer(bound);
-            else children.push_back({bound, link.arc, next, guide->order[link.node]});
+            else children.push_back({bound, link.arc, next, completion->order[link.node]});
         }
         std::sort(children.begin() + long(first), children.end());
     }
@@ -142,27 +142,27 @@ class Pulse : public Search {
     // A lower bound on any acceptable path that goes on by `link`; INF only if there is none.
     double estimate(Link link, int at, double cost, const double *before) const {
         const auto after = [&](int j) { return before[j] + rules.resources[j].use[link.arc]; };
-        for (const auto &limit : guide->limits)
+        for (const auto &limit : completion->limits)
             if (after(limit.resource) + limit.rest(link.node, at) > limit.upper) return INF;
-        double rest = guide->cost(link.node, at);
-        if (cost + rest >= record.limit) return cost + rest;
-        if (priced) {
-            double relaxed = priced->rest(link.node, at);
-            for (size_t i = 0; i < guide->limits.size(); ++i) {
-                const auto &limit = guide->limits[i];
-                relaxed -= priced->multipliers[i] * (limit.upper - after(limit.resource));
+        double rest = completion->cost(link.node, at);
+        if (cost + rest >= incumbent.limit) return cost + rest;
+        if (relaxation) {
+            double relaxed = relaxation->rest(link.node, at);
+            for (size_t i = 0; i < completion->limits.size(); ++i) {
+                const auto &limit = completion->limits[i];
+                relaxed -= relaxation->multipliers[i] * (limit.upper - after(limit.resource));
             }
             rest = std::max(rest, relaxed);
         }
-        for (const Shortfall &table : tables)
-            rest = std::max(rest, table(link.node, scope.last, after(table.resource)));
-        return record.round_up(cost + rest);
+        for (const ShortfallTable &table : tables)
+            rest = std::max(rest, table(link.node, subgraph.last, after(table.resource)));
+        return incumbent.round_up(cost + rest);
     }
 
     void arrive(int arc, double cost, const double *before) {
         for (size_t j = 0; j < width; ++j)
             if (before[j] + rules.resources[j].use[arc] < rules.resources[j].lower) return;
-        if (cost < record.answer.cost) offer({&arc, 1});
+        if (cost < incumbent.answer.cost) offer({&arc, 1});
     }
 
     // A branch dropped for its cost may hold paths, so the query is not proven infeasible.
@@ -172,43 +172,44 @@ class Pulse : public Search {
         if (depth < frames.size()) children.resize(frames[depth].children);
         frames.resize(depth);
         verified = std::min(verified, depth);
-        while (scope.prefix.size() + 1 > base + std::max(depth, size_t(1))) scope.pop();
+        while (subgraph.prefix.size() + 1 > base + std::max(depth, size_t(1))) subgraph.pop();
     }
 
     // Runs `work` with the path cut back to frame `depth`.
     template <class Work> void at_frame(size_t depth, Work work) {
-        const std::vector<int> later(scope.prefix.begin() + long(base + depth), scope.prefix.end());
-        for (size_t i = 0; i < later.size(); ++i) scope.pop();
+        const std::vector<int> later(subgraph.prefix.begin() + long(base + depth),
+                                     subgraph.prefix.end());
+        for (size_t i = 0; i < later.size(); ++i) subgraph.pop();
         work();
-        for (int arc : later) scope.push(arc);
+        for (int arc : later) subgraph.push(arc);
     }
 
-    void invest(const Clock &clock) {
-        const long price = Guide::sweeps(rules) * graph.arcs / (SWEEP_PRICE * density);
-        if (purchases < 2 && pulses - started > (purchases + 1) * price)
-            at_frame(0, [&] { purchases++ == 0 ? localise(clock) : price_upper_bounds(clock); });
-        if (!dominates && pulses - table_debt > price / 4) refine_tables(clock);
-        if (verified < frames.size() && pulses > verify_debt &&
+    void strengthen_bounds(const Clock &clock) {
+        const long price = CompletionBounds::sweeps(rules) * graph.arcs / (SWEEP_ARCS * density);
+        if (upgrades < 2 && pulses - started > (upgrades + 1) * price)
+            at_frame(0, [&] { upgrades++ == 0 ? localise(clock) : price_upper_bounds(clock); });
+        if (!dominates && pulses - table_work > price / 4) refine_tables(clock);
+        if (verified < frames.size() && pulses > next_verification &&
             pulses - frames[verified].born > POLL)
             verify(clock);
     }
 
     // Sweeps again without the query's prefix and bans, which may stand in the way.
     void localise(const Clock &clock) {
-        if (!scope.is_whole_graph()) guide = &local.emplace(rules, costs, scope, clock);
+        if (!subgraph.is_whole_graph()) completion = &local.emplace(rules, costs, subgraph, clock);
     }
 
     void price_upper_bounds(const Clock &clock) {
-        Lagrange dual(rules, costs, *guide, scope, stage, astar, clock, [&](Arcs rest) {
+        Lagrange dual(rules, costs, *completion, subgraph, stage, astar, clock, [&](Arcs rest) {
             if (rules.chains.empty()) offer(rest);
         });
-        dual.ascend([&](double bound) { return spent + bound >= record.limit; });
-        record.prove(record.round_up(spent + dual.bound));
+        dual.ascend([&](double bound) { return spent + bound >= incumbent.limit; });
+        incumbent.prove(incumbent.round_up(spent + dual.bound));
         if (std::ranges::none_of(dual.multipliers, [](double m) { return m > 0; })) return;
         const auto weight = [&](Link link) {
-            return guide->usable(link, costs, scope) ? dual.weight(link.arc) : INF;
+            return completion->usable(link, costs, subgraph) ? dual.weight(link.arc) : INF;
         };
-        priced.emplace(Priced{dual.multipliers, Gauge(rules, weight, INF, clock)});
+        relaxation.emplace(Relaxation{dual.multipliers, DistanceToGo(rules, weight, INF, clock)});
     }
 
     // The tables serve every query under these costs, so all their pulses go towards the price.
@@ -218,44 +219,44 @@ class Pulse : public Search {
             for (int j = 0; j < int(width); ++j)
                 if (rules.resources[j].lower > 0) tables.emplace_back(rules, j, *region);
         }
-        const auto cheapest = std::ranges::min_element(tables, {}, &Shortfall::price);
+        const auto cheapest = std::ranges::min_element(tables, {}, &ShortfallTable::price);
         if (cheapest == tables.end() || clock.left() <= 0) return;
-        if (const double price = cheapest->price() / double(TABLE_PRICE * density);
-            pulses - table_debt >= price) {
-            table_debt += long(price);
+        if (const double price = cheapest->price() / double(TABLE_ARCS * density);
+            pulses - table_work >= price) {
+            table_work += long(price);
             cheapest->refine(costs, shared->cost);
         }
     }
 
-    // The gauges do not see the path itself, which can wall off a waypoint or the target. So the
+    // The distances do not see the path itself, which can wall off a waypoint or the target. So the
     // oldest frame that has been busy for long is tested on the graph that its path leaves open.
     void verify(const Clock &clock) {
         const size_t depth = verified++;
         const Frame frame = frames[depth];
         const long before = astar.settled, patience = 4 * graph.nodes * rules.stages.count;
-        const auto least = [&](Weights weights, const Gauge &gauge, double room) {
+        const auto least = [&](Weights weights, const DistanceToGo &to_go, double room) {
             const long last = astar.settled + std::min(patience, pulses - frame.born + graph.nodes);
             const auto weight = [&](int arc) { return costs[arc] < INF ? weights[arc] : INF; };
             const auto give_up = [&](double bound) {
                 return bound > room || astar.settled > last ||
                        (astar.settled % 4096 == 0 && clock.left() <= 0);
             };
-            return legs.run(scope, frame.stage, weight, gauge, give_up).bound;
+            return legs.run(subgraph, frame.stage, weight, to_go, give_up).bound;
         };
         double bound = 0;
         at_frame(depth, [&] {
-            bound = frame.cost + least(costs, guide->cost, record.limit - frame.cost);
-            for (const auto &limit : guide->limits) {
+            bound = frame.cost + least(costs, completion->cost, incumbent.limit - frame.cost);
+            for (const auto &limit : completion->limits) {
                 const double room = limit.upper - used[depth * width + limit.resource];
-                if (bound < record.limit &&
+                if (bound < incumbent.limit &&
                     least(rules.resources[limit.resource].use, limit.rest, room) > room)
                     bound = INF;
             }
         });
-        verify_debt = pulses + 4 * (astar.settled - before) + long(scope.prefix.size());
-        bound = record.round_up(bound);
-        if (depth == 0) record.prove(bound);
-        if (bound >= record.limit) cut(bound);
+        next_verification = pulses + 4 * (astar.settled - before) + long(subgraph.prefix.size());
+        bound = incumbent.round_up(bound);
+        if (depth == 0) incumbent.prove(bound);
+        if (bound >= incumbent.limit) cut(bound);
         else if (!diving && bound > threshold.value) threshold.defer(bound);
         else return;
         unwind(depth);
@@ -267,9 +268,9 @@ class Pulse : public Search {
     Dominance dominance;
     AStar astar;
     Legs legs;
-    Bookmark bookmark;
+    SuspendedQuery suspended;
 
-    // The path under construction is the scope's prefix; frame i sits i arcs past the query's.
+    // The path under construction is the subgraph's prefix; frame i sits i arcs past the query's.
     std::vector<Frame> frames;
     std::vector<Child> children;
     std::vector<double> used; // by frame and resource
@@ -278,14 +279,14 @@ class Pulse : public Search {
     Threshold threshold;
     bool diving = false, deepening = false;
     double least_cut = INF;
-    long pulses = 0, started = 0, pass_started = 0, allowance = 0;
+    long pulses = 0, started = 0, pass_started = 0, backtracks_left = 0;
 
-    const Guide *guide = nullptr;
-    std::optional<Guide> local;
-    std::optional<Priced> priced;
+    const CompletionBounds *completion = nullptr;
+    std::optional<CompletionBounds> local;
+    std::optional<Relaxation> relaxation;
     std::optional<Region> region;
-    std::vector<Shortfall> tables;
-    long purchases = 0, table_debt = 0, verify_debt = 0;
+    std::vector<ShortfallTable> tables;
+    long upgrades = 0, table_work = 0, next_verification = 0;
 };
 
 } // namespace acg

@@ -119,12 +119,12 @@ struct Rules {
 };
 
 // The best path of one query, and the cost that the next must be under.
-class Record {
+class Incumbent {
   public:
     Answer answer;
     double limit = INF;
 
-    Record(const Rules &rules, Weights costs)
+    Incumbent(const Rules &rules, Weights costs)
         : rules(rules), costs(costs), whole(all_whole(costs)) {}
 
     void reset(double cutoff) {

@@ -1,9 +1,9 @@
-// What the searches share: one cost vector, the current query's scope, and its record.
+// What the searches share: one cost vector, the current query's subgraph, and its incumbent.
 #pragma once
 
 #include <optional>
 
-#include "guide.hpp"
+#include "completion_bounds.hpp"
 
 namespace acg {
 
@@ -12,51 +12,51 @@ class Search {
     const Graph &graph;
 
     Search(const Rules &rules, Weights costs)
-        : graph(rules.graph), rules(rules), costs(costs), scope(graph, rules.source),
-          record(rules, costs) {}
+        : graph(rules.graph), rules(rules), costs(costs), subgraph(graph, rules.source),
+          incumbent(rules, costs) {}
 
   protected:
-    // Like restrict_to, for a search that uses the shared guide.
+    // Like restrict_to, for a search that uses the shared completion bounds.
     bool begin(const Query &query, const Clock &clock) {
-        if (!shared) shared.emplace(rules, costs, scope, clock); // nothing is closed off yet
+        if (!shared) shared.emplace(rules, costs, subgraph, clock); // nothing is closed off yet
         return restrict_to(query);
     }
 
-    // Takes up a query. False if its prefix alone decides it; the record then has the answer.
+    // Takes up a query. False if its prefix alone decides it; the incumbent then has the answer.
     bool restrict_to(const Query &query) {
-        record.reset(query.cutoff);
+        incumbent.reset(query.cutoff);
         spent = total(costs, query.prefix);
         const auto passes_target = [&](int arc) { return graph.tail[arc] == rules.target; };
-        stage = scope.enter(query) ? rules.stage_after(query.prefix) : -1;
+        stage = subgraph.enter(query) ? rules.stage_after(query.prefix) : -1;
         if (stage >= 0 && spent < INF && std::ranges::none_of(query.prefix, passes_target)) {
-            if (scope.last != rules.target) return true;
-            record.offer(query.prefix);
+            if (subgraph.last != rules.target) return true;
+            incumbent.offer(query.prefix);
         }
-        record.prove(INF);
+        incumbent.prove(INF);
         return false;
     }
 
-    // Offers the scope's prefix followed by `rest`.
+    // Offers the subgraph's prefix followed by `rest`.
     void offer(Arcs rest) {
-        joined = scope.prefix;
+        joined = subgraph.prefix;
         joined.insert(joined.end(), rest.begin(), rest.end());
-        record.offer(joined);
+        incumbent.offer(joined);
     }
 
     const Rules &rules;
     Weights costs;
-    Scope scope;
-    Record record;
-    std::optional<Guide> shared; // for the whole graph, so good for every query
-    double spent = 0;            // the cost of the query's prefix
-    int stage = 0;               // the stage at its end
+    Subgraph subgraph;
+    Incumbent incumbent;
+    std::optional<CompletionBounds> shared; // for the whole graph, so good for every query
+    double spent = 0;                       // the cost of the query's prefix
+    int stage = 0;                          // the stage at its end
 
   private:
     std::vector<int> joined;
 };
 
 // The query that a search left unfinished, so that asking it again takes up where it stopped.
-class Bookmark {
+class SuspendedQuery {
   public:
     void set(const Query &query) {
         prefix.assign(query.prefix.begin(), query.prefix.end());

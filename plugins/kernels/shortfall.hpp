@@ -4,7 +4,7 @@
 // steps. Both relax the problem, so its entries are lower bounds for elementary paths.
 #pragma once
 
-#include "guide.hpp"
+#include "completion_bounds.hpp"
 
 namespace acg {
 
@@ -16,11 +16,13 @@ struct Region {
     std::vector<int> index, nodes, start{0};
     std::vector<Arc> arcs;
 
-    Region(const Rules &rules, Weights costs, const Guide &guide) : index(rules.graph.nodes, -1) {
+    Region(const Rules &rules, Weights costs, const CompletionBounds &completion)
+        : index(rules.graph.nodes, -1) {
         const Graph &graph = rules.graph;
         std::vector<uint8_t> inside(graph.nodes);
-        for (int node = 0; node < graph.nodes; ++node) inside[node] = guide.cost.direct[node] < INF;
-        for (const auto &limit : guide.limits) {
+        for (int node = 0; node < graph.nodes; ++node)
+            inside[node] = completion.cost.direct[node] < INF;
+        for (const auto &limit : completion.limits) {
             const Weights use = rules.resources[limit.resource].use;
             const auto from_source = sweep(
                 graph.out, graph.nodes, rules.source,
@@ -43,11 +45,11 @@ struct Region {
     }
 };
 
-class Shortfall {
+class ShortfallTable {
   public:
     int resource;
 
-    Shortfall(const Rules &rules, int resource, const Region &region)
+    ShortfallTable(const Rules &rules, int resource, const Region &region)
         : resource(resource), region(&region), use(rules.resources[resource].use),
           lower(rules.resources[resource].lower) {
         double sum = 0;
@@ -65,7 +67,7 @@ class Shortfall {
         return lower / next * double(region->arcs.size());
     }
 
-    void refine(Weights costs, const Gauge &gauge) {
+    void refine(Weights costs, const DistanceToGo &to_go) {
         step = next_step();
         const int levels = int(lower / step) + 1;
         const size_t width = region->nodes.size();
@@ -81,7 +83,7 @@ class Shortfall {
         table.clear();
         table.reserve(width * (levels + 1));
         for (int node : region->nodes)
-            table.push_back({gauge.direct[node], gauge.direct[node], -1});
+            table.push_back({to_go.direct[node], to_go.direct[node], -1});
         for (int level = 1; level <= levels; ++level)
             for (int node = 0; node < int(width); ++node) {
                 Entry entry{INF, INF, -1};

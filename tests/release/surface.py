@@ -21,8 +21,21 @@ _INTERNAL = {"where", "networks", "faults", "derived", "objective"}
 _INTERNAL |= {"has_node", "metric_name", "arc_name", "topology"}
 _ATTRIBUTES = {
     "Network": "nodes tails heads arcs metrics directed",
+    "Ragged": "lengths items",
+    "Queries": "prefixes banned cutoffs",
+    "Proof": "NOTHING LOWER_BOUND OPTIMAL INFEASIBLE",
+    "Verdict": "UNKNOWN ACCEPTED REJECTED",
     "Interrupted": "result",
     "PluginError": "plugin result",
+}
+# Of these only the members named are public. The host uses the others.
+_ONLY = {
+    "Answers": "__init__ from_buffers",
+    "Queries": "",
+    "Ragged": "__init__ of",
+    "Proof": "",
+    "Verdict": "",
+    "BatchAtomic": "solve_batch check_batch",
 }
 _FIELD = descriptor_pb2.FieldDescriptorProto
 
@@ -74,7 +87,7 @@ def python():
 
 def _thing(name, thing):
     yield f"python {name}"
-    if inspect.isfunction(thing):
+    if inspect.isfunction(thing) or inspect.ismethod(thing):
         yield from _parameters(name, thing)
     elif inspect.isclass(thing):
         fields = [*getattr(thing, "__dataclass_fields__", getattr(thing, "_fields", ()))]
@@ -84,6 +97,8 @@ def _thing(name, thing):
         for member, value in inspect.getmembers(thing):
             owner = next((c for c in thing.__mro__ if member in vars(c)), object)
             if not owner.__module__.startswith("acg_host"):
+                continue
+            if thing.__name__ in _ONLY and member not in _ONLY[thing.__name__].split():
                 continue
             if member == "__init__" and thing.__name__ not in _READ_ONLY:
                 yield from _parameters(name, value)

@@ -1,3 +1,3 @@
-from tests.faults.conftest import script
+from tests.runtime.faults.conftest import script
 
 __all__ = ["script"]

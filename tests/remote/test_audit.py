@@ -5,7 +5,7 @@ from google.protobuf.json_format import ParseDict
 
 import acg_host as acg
 from acg_host.contract import atomic_pb2 as pb
-from tests.faults.rig import REQUEST, ROUTES, dialled, gateway
+from tests.runtime.faults.rig import REQUEST, ROUTES, dialled, gateway
 from tests.support import plugins_file
 
 

@@ -13,7 +13,7 @@ from contextlib import ExitStack
 import pytest
 
 import acg_host as acg
-from acg_host.remote.gateway import Gateway, Terms
+from acg_host.remote.gateway import AccessPolicy, Gateway
 from acg_host.runtime.discovery import discover
 from benchmarks.proxy import Proxy
 from tests.support import ROOT, all_paths, json_lines, plugins_file, run_acg, total
@@ -107,7 +107,9 @@ def seen(tmp_path_factory):
         file = folder / vendor / "plugins.yaml"
         entry = next(e for e in discover(file if file.exists() else None) if e.name == vendor)
         # In plaintext, so that the tap can read what TLS would carry.
-        served = Gateway(entry, "127.0.0.1:0", Terms(), lambda line: tap(line.encode(), True))
+        served = Gateway(
+            entry, "127.0.0.1:0", AccessPolicy(), lambda line: tap(line.encode(), True)
+        )
         proxy = stack.enter_context(Proxy(stack.enter_context(served).address, passes=tap))
         return {"name": vendor, "address": proxy.address, "names": entry.names}
 

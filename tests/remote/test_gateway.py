@@ -11,12 +11,12 @@ from acg_host.contract import atomic_pb2 as pb
 from acg_host.contract import atomic_pb2_grpc, wire
 from acg_host.contract.caching import Packer
 from acg_host.model.arrays import Ragged
-from acg_host.model.batch import Queries
+from acg_host.model.queries import Queries
 from acg_host.remote import accounts
 from acg_host.runtime.dial import open_channel
 from acg_host.sdk import Problem, Rule
-from tests.faults.faulty import SECRET
-from tests.faults.rig import ALWAYS, REQUEST, ROUTES, dialled, gateway, host_for, make_tls
+from tests.runtime.faults.faulty import SECRET
+from tests.runtime.faults.rig import ALWAYS, REQUEST, ROUTES, dialled, gateway, host_for, make_tls
 from tests.support import ACG, plugins_file, run_acg, wait_until
 
 PROBLEM = Problem(ROUTES.topology, [Rule("bound", ROUTES.metrics["delay"], max=5)], 0, 4)
@@ -52,11 +52,11 @@ def code_of(call, request):
 
 
 @contextlib.contextmanager
-def clients(script, *names, **terms):
+def clients(script, *names, **policy):
     """A stub for each name, on one gateway."""
     keys = script.folder / "keys"
     tls = make_tls(keys, "vendor", ["127.0.0.1"])
-    with gateway(script, tls=tls, allow=names, **terms) as served, contextlib.ExitStack() as stack:
+    with gateway(script, tls=tls, allow=names, **policy) as served, contextlib.ExitStack() as stack:
         channels = [open_channel(served.address, make_tls(keys, name)) for name in names]
         yield [atomic_pb2_grpc.AtomicStub(stack.enter_context(channel)) for channel in channels]
 

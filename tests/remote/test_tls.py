@@ -11,8 +11,8 @@ from grpc_health.v1 import health, health_pb2, health_pb2_grpc
 
 import acg_host as acg
 from acg_host.runtime import dial, listen
-from acg_host.runtime.transport import read_tls, vet_address
-from tests.faults.rig import REQUEST, dialled, make_tls
+from acg_host.runtime.transport import check_address, read_tls
+from tests.runtime.faults.rig import REQUEST, dialled, make_tls
 from tests.support import plugins_file
 
 LONG_AGO = datetime.now(UTC) - timedelta(1000)
@@ -148,9 +148,9 @@ def test_each_unusable_file_is_named(vendor, operator, tmp_path):
 )
 def test_plaintext_beyond_loopback_must_be_asked_for(address, operator):
     with pytest.raises(acg.InputError, match=r"Plaintext is refused.*--insecure"):
-        vet_address(address, None, insecure=False)
-    vet_address(address, None, insecure=True)
-    vet_address(address, operator, insecure=False)
+        check_address(address, None, insecure=False)
+    check_address(address, None, insecure=True)
+    check_address(address, operator, insecure=False)
 
 
 def test_both_sides_ask_before_they_open_a_socket(monkeypatch):
@@ -166,4 +166,4 @@ def test_both_sides_ask_before_they_open_a_socket(monkeypatch):
 )
 def test_an_address_is_one_host_and_a_port(address):
     with pytest.raises(acg.InputError, match="is not an address"):
-        vet_address(address, None, insecure=True)
+        check_address(address, None, insecure=True)

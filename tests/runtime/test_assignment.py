@@ -4,7 +4,7 @@ import pytest
 
 import acg_host as acg
 from acg_host.model.problem import Declaration, Kind
-from acg_host.runtime.assignment import Duty, Untaken, assign
+from acg_host.runtime.assignment import Unassignable, assign
 from acg_host.runtime.discovery import discover
 from acg_host.runtime.entry import Entry
 from tests.support import plugins_file
@@ -21,9 +21,9 @@ def vendor(*kinds, exact=True, **entry):
 def assigned(constraints, *vendors, split=False):
     pairs = [*vendors, *((entry, entry.declaration) for entry in discover())]
     plugins = [SimpleNamespace(name=e.name, entry=e, declaration=d) for e, d in pairs]
-    duties = [Duty(constraint, constraint._rule(NETWORK)) for constraint in constraints]
-    posts = assign(duties, plugins, "path", split)
-    return [(post.plugin.name, [duty.constraint for duty in post.duties]) for post in posts]
+    rules = [(constraint, constraint._rule(NETWORK)) for constraint in constraints]
+    assignments = assign(rules, plugins, "path", split)
+    return [(assignment.plugin.name, assignment.constraints) for assignment in assignments]
 
 
 def test_by_default_one_atomic_takes_all_that_it_can():
@@ -61,7 +61,7 @@ def test_a_plugins_own_metric_replaces_the_networks_only_by_a_pin():
     assert assigned([DELAY], owner)[0][0] == "multipulse"
     assert assigned([acg.Bound("delay", max=5, plugin="vendor")], owner)[0][0] == "vendor"
     assert assigned([acg.Bound("secret", max=5)], owner)[0][0] == "vendor"
-    with pytest.raises(Untaken):
+    with pytest.raises(Unassignable):
         assigned([acg.Bound("other", max=5)], owner)
 
 

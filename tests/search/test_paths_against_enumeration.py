@@ -7,8 +7,9 @@ import pytest
 
 import acg_host as acg
 from acg_host import generator
-from acg_host.search import rations, strategies, tree
-from acg_host.search.prices import Prices
+from acg_host.search import strategies
+from acg_host.search.master.lagrangian import Multipliers
+from acg_host.search.tree import prefix_tree, quotas
 from tests.support import assert_right, brute, meets, plugins_file, random_request, seeds
 
 KINDS = ["bound", "include"]
@@ -18,7 +19,7 @@ STRATEGIES = {
     "paper, master at every node": {"strategy": "paper", "gamma": 1},
     "root": {"strategy": "root"},
 }
-CREWS = {
+PLUGIN_SETS = {
     "exact": ["multipulse"],
     "ignored certificates": ["multipulse"],
     "larac": ["larac"],
@@ -31,7 +32,7 @@ CREWS = {
 
 
 @pytest.fixture(scope="module")
-def crewed(tmp_path_factory):
+def mixed_host(tmp_path_factory):
     entries = [
         brute("minimal", KINDS),
         brute("banning", KINDS, abilities=["banned"]),
@@ -42,27 +43,29 @@ def crewed(tmp_path_factory):
             "settings": {"search": "published"},
         },
     ]
-    with acg.Host(plugins_file(tmp_path_factory.mktemp("crew"), *entries)) as host:
+    with acg.Host(plugins_file(tmp_path_factory.mktemp("plugin_set"), *entries)) as host:
         yield host
 
 
 @pytest.mark.usefixtures("level_by_level")
 @pytest.mark.parametrize("strategy", STRATEGIES)
-@pytest.mark.parametrize("crew", CREWS)
-def test_every_strategy_with_every_crew(crewed, crew, strategy):
+@pytest.mark.parametrize("plugin_set", PLUGIN_SETS)
+def test_every_strategy_with_every_set_of_plugins(mixed_host, plugin_set, strategy):
     for seed in seeds(25 if strategy == "auto" else 6):
-        rng = random.Random(f"{crew} {strategy} {seed}")
-        request = random_request(rng, ranges=crew != "larac", waypoints=crew != "larac")
-        pinned = [replace(c, plugin=rng.choice(CREWS[crew])) for c in request.constraints]
+        rng = random.Random(f"{plugin_set} {strategy} {seed}")
+        request = random_request(rng, ranges=plugin_set != "larac", waypoints=plugin_set != "larac")
+        pinned = [
+            replace(c, plugin=rng.choice(PLUGIN_SETS[plugin_set])) for c in request.constraints
+        ]
         request = replace(request, constraints=pinned)
         options = acg.Options(
             split=rng.random() < 0.8,
-            heuristic=crew == "ignored certificates",
+            heuristic=plugin_set == "ignored certificates",
             threads=rng.choice([None, 1]),
             time_limit=20,
             **STRATEGIES[strategy],
         )
-        assert_right(request, crewed.answer(request, options), proven=strategy != "root")
+        assert_right(request, mixed_host.answer(request, options), proven=strategy != "root")
 
 
 @pytest.mark.parametrize("split", [False, True])
@@ -79,10 +82,10 @@ def test_the_bundled_plugins_as_assigned(host, split):
 def test_the_masters_turns_and_its_prices_in_the_tree(host, monkeypatch):
     """What `auto` does on long runs, brought forward to small ones."""
     strategies.preload_master().join()
-    priced, bounds = [], Prices.bounds
-    monkeypatch.setattr(Prices, "bounds", lambda *a: priced.append(1) or bounds(*a))
-    monkeypatch.setattr(rations, "_PLENTY", (5, 1))
-    monkeypatch.setattr(tree, "_FIRST_WAVE", 2)
+    priced, bounds = [], Multipliers.bounds
+    monkeypatch.setattr(Multipliers, "bounds", lambda *a: priced.append(1) or bounds(*a))
+    monkeypatch.setattr(quotas, "_UNLIMITED_NODES", 5)
+    monkeypatch.setattr(prefix_tree, "_FIRST_WAVE", 2)
     monkeypatch.setattr(strategies, "_MASTER_AFTER", 0)
     for seed in seeds(10):
         request = generator.feasible(generator.grid(7, seed), 14, seed)
@@ -92,7 +95,7 @@ def test_the_masters_turns_and_its_prices_in_the_tree(host, monkeypatch):
 
 
 @pytest.mark.usefixtures("level_by_level")
-def test_struck_arcs_reach_a_plugin_that_knows_no_bans(crewed):
+def test_struck_arcs_reach_a_plugin_that_knows_no_bans(mixed_host):
     def avoids(network, source, arcs, constraint):
         if isinstance(constraint, acg.Exclude):
             return constraint.nodes[0] not in [source, *network.heads[arcs]]
@@ -104,4 +107,4 @@ def test_struck_arcs_reach_a_plugin_that_knows_no_bans(crewed):
         constraints = [replace(c, plugin="minimal") for c in request.constraints]
         constraints.append(acg.Exclude([rng.choice(request.network.nodes)]))
         request = replace(request, constraints=constraints)
-        assert_right(request, crewed.answer(request), avoids)
+        assert_right(request, mixed_host.answer(request), avoids)

@@ -8,14 +8,14 @@ import pytest
 
 import acg_host as acg
 from acg_host.model.arrays import Ragged
-from acg_host.model.batch import Answers, Proof, Queries, Seat, Verdict
 from acg_host.model.deadline import Deadline
-from acg_host.search import frontier
-from acg_host.search.column_generation import ColumnGeneration
+from acg_host.model.queries import Answers, AtomicInfo, Proof, Queries, Verdict
 from acg_host.search.context import ROOT, Context
-from acg_host.search.paths import Paths
+from acg_host.search.master.column_generation import ColumnGeneration
 from acg_host.search.state import State
 from acg_host.search.strategies import search
+from acg_host.search.structures.paths import Paths
+from acg_host.search.tree import frontier
 from tests.support import all_paths
 
 pytestmark = pytest.mark.usefixtures("level_by_level")
@@ -66,7 +66,7 @@ class Dearest(Silent):
 class Local:
     def __init__(self, atomics):
         self._atomics = atomics
-        self.seats = [Seat(f"plugin{k}", atomic.exact) for k, atomic in enumerate(atomics)]
+        self.infos = [AtomicInfo(f"plugin{k}", atomic.exact) for k, atomic in enumerate(atomics)]
         self.busy = [0.0] * len(atomics)
 
     def solve(self, tasks, seconds):

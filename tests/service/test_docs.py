@@ -10,7 +10,7 @@ import sys
 import pytest
 
 import acg_host as acg
-from acg_host.remote.gateway import Gateway, Terms
+from acg_host.remote.gateway import AccessPolicy, Gateway
 from acg_host.runtime.entry import Entry
 from benchmarks.proxy import Proxy
 from benchmarks.servers import running
@@ -64,7 +64,7 @@ def test_a_request_moves_to_another_replica_when_its_own_is_lost(gate, threads):
     entry = Entry("gate", GATE["command"], patience=60)
     with contextlib.ExitStack() as stack, contextlib.ExitStack() as doomed:
         first, second = (
-            owner.enter_context(Gateway(entry, "127.0.0.1:0", Terms(), print))
+            owner.enter_context(Gateway(entry, "127.0.0.1:0", AccessPolicy(), print))
             for owner in (doomed, stack)
         )
         balancer = stack.enter_context(Proxy(first.address))

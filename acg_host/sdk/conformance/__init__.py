@@ -7,6 +7,6 @@ def test_conforms():
 """
 
 from acg_host.sdk.conformance.kit import check
-from acg_host.sdk.conformance.report import Nonconformance, Outcome
+from acg_host.sdk.conformance.outcomes import Nonconformance, Outcome
 
 __all__ = ["Nonconformance", "Outcome", "check"]

@@ -11,8 +11,8 @@ from typing import TypeAlias
 import numpy as np
 
 from acg_host.model.arrays import Floats, Ragged
-from acg_host.model.batch import Queries, Task
 from acg_host.model.problem import Problem, Rule
+from acg_host.model.queries import Queries, Task
 
 Solution: TypeAlias = tuple[int, ...]
 
@@ -20,7 +20,7 @@ _MOST_ROWS = 30
 
 
 @dataclass(frozen=True)
-class Ask:
+class CaseQuery:
     prefix: Solution = ()
     banned: Solution = ()
     cutoff: float = math.inf
@@ -36,12 +36,12 @@ class Ask:
 class Case:
     problem: Problem
     costs: Floats
-    asks: Sequence[Ask] = (Ask(),)
+    asks: Sequence[CaseQuery] = (CaseQuery(),)
 
     def cost(self, solution: Iterable[int]) -> float:
         return math.fsum(self.costs[list(solution)])
 
-    def fits(self, solution: Solution, ask: Ask) -> bool:
+    def fits(self, solution: Solution, ask: CaseQuery) -> bool:
         if set(solution) & set(ask.banned) or self.cost(solution) == math.inf:
             return False
         if self.problem.structure == "path":

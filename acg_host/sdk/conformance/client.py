@@ -14,15 +14,15 @@ from acg_host.contract import atomic_pb2 as pb
 from acg_host.contract import wire
 from acg_host.contract.caching import Packer
 from acg_host.model.arrays import Ragged
-from acg_host.model.batch import Answers, Task, Verdict
 from acg_host.model.errors import PluginError
 from acg_host.model.problem import Problem
-from acg_host.runtime import standins
+from acg_host.model.queries import Answers, Task, Verdict
+from acg_host.runtime import emulation
 from acg_host.runtime.connection import Connection, status
 from acg_host.runtime.entry import Entry
-from acg_host.runtime.process import Nursery
+from acg_host.runtime.process import ProcessCleanup
 from acg_host.sdk.conformance.case import Solution
-from acg_host.sdk.conformance.report import Breach
+from acg_host.sdk.conformance.outcomes import Violation
 
 _Code = grpc.StatusCode
 _REASONS = {
@@ -33,20 +33,20 @@ _REASONS = {
 }
 
 
-class Failed(Breach):
+class Failed(Violation):
     """A call that ended with a status other than OK."""
 
-    def __init__(self, method: str, error: grpc.RpcError, last_words: str) -> None:
+    def __init__(self, method: str, error: grpc.RpcError, post_mortem: str) -> None:
         self.code = error.code()
-        detail = f"{method} ended with {status(error).rstrip('.')}.{last_words}"
+        detail = f"{method} ended with {status(error).rstrip('.')}.{post_mortem}"
         if self.code == _Code.INVALID_ARGUMENT:
             detail += "\nIf it is right to refuse such constraints, give samples that it takes."
         super().__init__(_REASONS.get(self.code, "a call failed"), detail)
 
 
 class Client:
-    def __init__(self, entry: Entry, nursery: Nursery) -> None:
-        self.entry, self._nursery = entry, nursery
+    def __init__(self, entry: Entry, cleanup: ProcessCleanup) -> None:
+        self.entry, self._cleanup = entry, cleanup
         self._ids = itertools.count(secrets.randbits(62) | 1 << 63)  # the top bit trips an i64
         self.connection = self._connect()
         self.declaration = self.connection.declaration
@@ -54,9 +54,9 @@ class Client:
 
     def _connect(self) -> Connection:
         try:
-            return Connection(self.entry, self._nursery, threading.Event())
+            return Connection(self.entry, self._cleanup, threading.Event())
         except PluginError as error:
-            raise Breach("did not start", str(error)) from None
+            raise Violation("did not start", str(error)) from None
 
     def restart(self) -> None:
         self.connection.close(0)
@@ -70,7 +70,9 @@ class Client:
             return self.connection.call(method, request, timeout or self.entry.patience)
         except grpc.RpcError as error:
             process, quiet = self.connection.process, error.code() == _Code.NOT_FOUND
-            words = process.last_words(0.2 * (error.code() == _Code.UNAVAILABLE)) if process else ""
+            words = (
+                process.post_mortem(0.2 * (error.code() == _Code.UNAVAILABLE)) if process else ""
+            )
             raise Failed(method, error, "" if quiet else words) from None
 
     def open(self, atomic: int, problem: Problem) -> None:
@@ -120,11 +122,11 @@ class Client:
     ) -> list[Verdict]:
         """As the host does with a plugin that has no Check."""
         rows, answers = Ragged.of(solutions), []
-        for task in standins.check_as_solves(atomic, rows, problem.topology.arcs):
-            parts, join = standins.for_solve(task, problem, self.abilities)
+        for task in emulation.check_as_solves(atomic, rows, problem.topology.arcs):
+            parts, join = emulation.for_solve(task, problem, self.abilities)
             answers.append(join(self.send(self.solve_request(parts, seconds))))
         # Nobody has promised that a subset problem is union-free, so a smaller set rejects nothing.
-        verdicts = standins.verdicts_from(answers, rows, trusted=True, subsets=False)
+        verdicts = emulation.verdicts_from(answers, rows, trusted=True, subsets=False)
         return [*map(Verdict, verdicts.tolist())]
 
 
@@ -134,4 +136,4 @@ def _well_formed(results: Sequence[object], tasks: Sequence[object]) -> Iterator
         wire.expect_results(results, tasks)
         yield
     except wire.Malformed as error:
-        raise Breach("malformed reply", f"it sent {error}.") from None
+        raise Violation("malformed reply", f"it sent {error}.") from None

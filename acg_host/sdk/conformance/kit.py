@@ -9,30 +9,30 @@ from typing import Any
 
 from acg_host.model.errors import InputError
 from acg_host.model.network import Network
-from acg_host.runtime.process import Nursery
-from acg_host.sdk.conformance import answers, calls, timing
-from acg_host.sdk.conformance.bench import FEATURES, Bench
+from acg_host.runtime.process import ProcessCleanup
+from acg_host.sdk.conformance import answer_trials, call_trials, timing_trials
+from acg_host.sdk.conformance.case_generator import CaseGenerator
 from acg_host.sdk.conformance.client import Client
-from acg_host.sdk.conformance.drawing import Dealer
-from acg_host.sdk.conformance.report import Breach, Nonconformance, Outcome, Skip
+from acg_host.sdk.conformance.fixture import FEATURES, Fixture
+from acg_host.sdk.conformance.outcomes import Nonconformance, Outcome, Skip, Violation
 from acg_host.sdk.conformance.samples import read_samples, require_samples
 from acg_host.sdk.conformance.target import entry_for
 
-_TRIALS: dict[str, Callable[[Bench], str]] = {
-    "description": calls.description,
-    "plain cases": answers.plain,
-    **{feature: partial(answers.featuring, feature) for feature in FEATURES},
-    "all together": answers.mixed,
-    "notes": answers.notes,
-    "open and close": calls.open_and_close,
-    "large messages": calls.large_messages,
-    "cache": calls.cache,
-    "inline open": calls.inline_open,
-    "concurrent atomics": calls.concurrent_atomics,
-    "deadlines": timing.deadlines,
-    "budgets": timing.budgets,
-    "cancellation": timing.cancellation,
-    "shutdown": calls.shutdown,
+_TRIALS: dict[str, Callable[[Fixture], str]] = {
+    "description": call_trials.description,
+    "plain cases": answer_trials.plain,
+    **{feature: partial(answer_trials.featuring, feature) for feature in FEATURES},
+    "all together": answer_trials.mixed,
+    "notes": answer_trials.notes,
+    "open and close": call_trials.open_and_close,
+    "large messages": call_trials.large_messages,
+    "cache": call_trials.cache,
+    "inline open": call_trials.inline_open,
+    "concurrent atomics": call_trials.concurrent_atomics,
+    "deadlines": timing_trials.deadlines,
+    "budgets": timing_trials.budgets,
+    "cancellation": timing_trials.cancellation,
+    "shutdown": call_trials.shutdown,
 }
 
 
@@ -63,22 +63,27 @@ def check(
         raise InputError(f"{network.name} has no links. Give a network that has some.")
     outcomes, trial = [], "launch"
     try:
-        with contextlib.closing(Nursery()) as nursery, _started(Client(entry, nursery)) as client:
+        with (
+            contextlib.closing(ProcessCleanup()) as cleanup,
+            _started(Client(entry, cleanup)) as client,
+        ):
             require_samples(client.declaration, rules)
             for trial, run in _TRIALS.items():
-                dealer = Dealer(client.declaration, rules, network, entry.names, f"{seed} {trial}")
+                generator = CaseGenerator(
+                    client.declaration, rules, network, entry.names, f"{seed} {trial}"
+                )
                 try:
-                    note = run(Bench(client, dealer, cases, network is not None))
+                    note = run(Fixture(client, generator, cases, network is not None))
                     outcomes.append(Outcome(trial, "passed", note))
                 except Skip as skip:
                     outcomes.append(Outcome(trial, "skipped", str(skip)))
                 if watch:
                     watch(outcomes[-1])
-    except Breach as breach:
-        message = f'Plugin "{entry.name}" fails the trial "{trial}" with seed {seed}.\n{breach}'
-        if breach.case:
-            message += "\nThe case:\n" + textwrap.indent(str(breach.case), "  ")
-        raise Nonconformance(message, trial, breach.reason) from None
+    except Violation as violation:
+        message = f'Plugin "{entry.name}" fails the trial "{trial}" with seed {seed}.\n{violation}'
+        if violation.case:
+            message += "\nThe case:\n" + textwrap.indent(str(violation.case), "  ")
+        raise Nonconformance(message, trial, violation.reason) from None
     return outcomes
 
 

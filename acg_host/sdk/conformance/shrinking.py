@@ -7,39 +7,39 @@ from dataclasses import replace
 import numpy as np
 
 from acg_host.model.arrays import frozen
-from acg_host.sdk.conformance.case import Ask, Case, Solution
+from acg_host.sdk.conformance.case import Case, CaseQuery, Solution
 from acg_host.sdk.conformance.client import Client, Failed
-from acg_host.sdk.conformance.judge import examine
-from acg_host.sdk.conformance.report import Breach
+from acg_host.sdk.conformance.outcomes import Violation
+from acg_host.sdk.conformance.verifier import examine
 
 _SECONDS = 10
 _TOO_SLOW = ("no answer in time", "not exact")  # each further try would take as long again
 
 
-def shrink(client: Client, breach: Breach) -> Breach:
+def shrink(client: Client, violation: Violation) -> Violation:
     end, start = time.monotonic() + _SECONDS, 0
-    while breach.case and breach.reason not in _TOO_SLOW:
-        steps = list(enumerate(_smaller(breach.case)))
+    while violation.case and violation.reason not in _TOO_SLOW:
+        steps = list(enumerate(_smaller(violation.case)))
         # The steps that did not help last time are tried last.
         for index, case in steps[start:] + steps[:start]:
             if time.monotonic() > end:
-                return breach
-            if smaller := _fails_alike(client, case, breach):
-                breach, start = smaller, index
+                return violation
+            if smaller := _fails_alike(client, case, violation):
+                violation, start = smaller, index
                 break
         else:
             break
-    return breach
+    return violation
 
 
-def _fails_alike(client: Client, case: Case, breach: Breach) -> Breach | None:
+def _fails_alike(client: Client, case: Case, violation: Violation) -> Violation | None:
     try:
         if not client.connection.healthy(1):
             client.restart()
         examine(client, case)
-    except Breach as other:
-        codes = {b.code for b in (breach, other) if isinstance(b, Failed)}
-        return other if other.reason == breach.reason and len(codes) < 2 else None
+    except Violation as other:
+        codes = {b.code for b in (violation, other) if isinstance(b, Failed)}
+        return other if other.reason == violation.reason and len(codes) < 2 else None
     return None
 
 
@@ -49,7 +49,11 @@ def _smaller(case: Case) -> Iterator[Case]:
         yield from (replace(case, asks=[ask]) for ask in case.asks)
     else:
         [ask] = case.asks
-        simpler = Ask(ask.prefix, ask.banned), replace(ask, banned=()), replace(ask, prefix=())
+        simpler = (
+            CaseQuery(ask.prefix, ask.banned),
+            replace(ask, banned=()),
+            replace(ask, prefix=()),
+        )
         yield from (replace(case, asks=[other]) for other in simpler if other != ask)
     for index in range(len(rules) if len(rules) > 1 else 0):
         yield replace(case, problem=replace(problem, rules=rules[:index] + rules[index + 1 :]))
@@ -81,5 +85,8 @@ def _without(case: Case, gone: int) -> Case:
     return Case(
         replace(case.problem, topology=topology, rules=rules),
         frozen(case.costs[kept], np.float64),
-        [Ask(renumbered(ask.prefix), renumbered(ask.banned), ask.cutoff) for ask in case.asks],
+        [
+            CaseQuery(renumbered(ask.prefix), renumbered(ask.banned), ask.cutoff)
+            for ask in case.asks
+        ],
     )

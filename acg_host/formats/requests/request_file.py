@@ -1,0 +1,122 @@
+"""One request, as a YAML or JSON document."""
+
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, TypeVar
+
+from acg_host.formats.requests.constraints import constraint_from, flag_from, known_keys, name_from
+from acg_host.formats.text.decoding import quoted
+from acg_host.formats.text.entries import as_written, line_of
+from acg_host.formats.text.headings import SOURCE, TARGET, snake, squash
+from acg_host.model.errors import InputError, suggest
+from acg_host.model.network import Network
+from acg_host.model.problem import Structure
+from acg_host.model.request import Request
+
+_ENDS: dict[Structure, tuple[str, ...]] = {"path": ("source", "target"), "spanning_tree": ("root",)}
+_KEYS = ("network", "source", "target", "minimize", "constraints")
+_KEYS_ALL = (*_KEYS, "structure", "root", "directed", "name")
+
+_T = TypeVar("_T")
+
+
+def request_from(
+    document: object,
+    name: str,
+    directed: bool | None,
+    load: Callable[[str, bool | None], Network],
+) -> Request:
+    """`load` reads the network. `directed`, if given, overrides the document."""
+    if not isinstance(document, Mapping):
+        raise InputError(
+            f"{name} line 1: this is not one request. Give the keys {', '.join(_KEYS)}."
+        )
+    fields = _Fields(document, name)
+    structure = fields.get("structure", _structure) or "path"
+    for key in ("source", "target", "root"):
+        if key in fields.keys and key not in _ENDS[structure]:
+            raise InputError(
+                f"{fields.where(key)}: a {structure} has no {key}. "
+                f"Give {' and '.join(_ENDS[structure])}, or change the structure."
+            )
+    source, *target = (fields.required(key) for key in _ENDS[structure])
+    if directed is None:
+        directed = fields.get("directed", flag_from)
+    if structure == "spanning_tree":
+        if directed:
+            raise InputError(
+                f"{fields.where('directed')}: the links of a spanning_tree are undirected. "
+                "Do not ask for directed ones."
+            )
+        directed = False
+    constraints = [constraint_from(item, where) for item, where in fields.constraints()]
+    minimize, title = fields.get("minimize", name_from), fields.get("name", name_from)
+    location = fields.required("network")
+    if not location.startswith("topohub:"):
+        location = str(Path(name).parent / location)
+    try:
+        network = load(location, directed)
+    except InputError as error:
+        raise InputError(f"{fields.where('network')}: {error}") from None
+    return Request(
+        network,
+        source,
+        target[0] if target else None,
+        minimize,
+        constraints,
+        structure,
+        name=title or name,
+        where=fields.where(_ENDS[structure][0]),
+    )
+
+
+class _Fields:
+    """The top-level keys of a request, in any letter case."""
+
+    def __init__(self, document: Mapping[str, Any], name: str) -> None:
+        self._document, self._name = document, name
+        for key in document:
+            for usual, synonyms in (("source", SOURCE), ("target", TARGET)):
+                if squash(key) in synonyms - {usual}:
+                    raise InputError(
+                        f"{self._at(key)}a request has no key {quoted(key)}. "
+                        f'Did you mean "{usual}"?'
+                    )
+        self.keys = known_keys(document, _KEYS_ALL, "a request", self._at)
+
+    def _at(self, key: str) -> str:
+        return f"{self._name} line {line_of(self._document, key)}: "
+
+    def where(self, key: str) -> str:
+        return self._at(self.keys.get(key, key)).removesuffix(": ")
+
+    def get(self, key: str, convert: Callable[[object, str], _T]) -> _T | None:
+        if key not in self.keys or (value := as_written(self._document, self.keys[key])) is None:
+            return None
+        try:
+            return convert(value, key)
+        except InputError as error:
+            raise InputError(f"{self.where(key)}: {error}") from None
+
+    def required(self, key: str) -> str:
+        if (value := self.get(key, name_from)) is None:
+            raise InputError(f"{self.where(key)}: the request has no {key}. Add it.")
+        return value
+
+    def constraints(self) -> list[tuple[object, str]]:
+        items = self._document.get(self.keys.get("constraints", ""))
+        where = self.where("constraints")
+        if items is not None and not isinstance(items, list):
+            raise InputError(f'{where}: constraints is not a list. Start each one with "- ".')
+        return [
+            (item, f"{self._name} line {line_of(item)}" if isinstance(item, Mapping) else where)
+            for item in items or ()
+        ]
+
+
+def _structure(value: object, what: str) -> Structure:
+    word = snake(name_from(value, what))
+    for structure in _ENDS:
+        if word == structure:
+            return structure
+    raise InputError(f"there is no structure {quoted(value)}. {suggest(word, _ENDS)}")

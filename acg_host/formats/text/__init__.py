@@ -1,0 +1,1 @@
+"""Files as text, tables and documents. Nothing here knows what a network is."""

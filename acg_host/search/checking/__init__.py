@@ -1,0 +1,1 @@
+"""What plugins return is inspected here before the search relies on it."""

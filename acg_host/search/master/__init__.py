@@ -1,0 +1,1 @@
+"""The master LP, and the column generation that solves it."""

@@ -1,0 +1,1 @@
+"""The solutions of a request before any constraint: paths, spanning trees and subsets."""

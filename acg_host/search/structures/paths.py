@@ -1,0 +1,118 @@
+"""The elementary paths between two nodes: what the host knows without asking anyone."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from acg_host.model.arrays import Flags, Floats, Index, Ints, Ragged, cached_by_identity, spans
+from acg_host.model.problem import Topology
+from acg_host.model.queries import Answers, Queries
+from acg_host.search.atomics import CostedAnswers
+from acg_host.search.structures import _paths
+from acg_host.search.structures.space import Linking
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
+_SMALL = 1000  # arcs, up to which the master's x covers the whole network
+_NEVER_CANCELLED = np.zeros(1, np.uint8)
+
+
+@cached_by_identity
+def _graph(topology: Topology) -> _paths.Graph:
+    return _paths.Graph(topology.nodes, topology.tails, topology.heads)
+
+
+@cached_by_identity
+def _by_tail(topology: Topology) -> Ragged:
+    degrees = np.bincount(topology.tails, minlength=topology.nodes)
+    return Ragged(degrees, np.argsort(topology.tails, kind="stable"))
+
+
+class Paths:
+    """A SolutionSpace."""
+
+    floor = 0.0
+    links: Linking = "cover"  # two different paths never make a path together
+
+    def __init__(self, topology: Topology, source: int, target: int, costs: Floats) -> None:
+        self.topology, self.source, self.target = topology, source, target
+        self.costs = costs
+        self._leaving: tuple[Index, csr_array] | None = None
+
+    @cached_property
+    def ceiling(self) -> float:
+        """No path costs more, since it leaves each node at most once."""
+        dearest = np.zeros(self.topology.nodes)
+        np.maximum.at(dearest, self.topology.tails, np.where(self.costs < np.inf, self.costs, 0))
+        return float(dearest.sum())
+
+    def flaw(self, answers: Answers, prefixes: Ragged) -> str:
+        paths = answers.paths
+        rows = paths.lengths, paths.items, prefixes.lengths, prefixes.items
+        return _paths.flaw(_graph(self.topology), self.source, self.target, answers.found, *rows)
+
+    @cached_property
+    def _shortest(self) -> _paths.ShortestPaths:
+        return _paths.ShortestPaths(_graph(self.topology), self.source, self.target, self.costs)
+
+    def cheapest(self, queries: Queries, costs: Floats | None = None) -> CostedAnswers:
+        """Shortest paths, under the request's costs by default. They obey no constraint."""
+        if costs is None or costs is self.costs:
+            costs, search = self.costs, self._shortest
+        else:
+            search = _paths.ShortestPaths(_graph(self.topology), self.source, self.target, costs)
+        prefixes, banned = queries.prefixes, queries.banned
+        rows = prefixes.lengths, prefixes.items, banned.lengths, banned.items
+        buffers = search.solve(*rows, queries.cutoffs, 1e9, _NEVER_CANCELLED)
+        return CostedAnswers.of(Answers.from_buffers(*buffers), costs)
+
+    def exits(self, nodes: Index) -> Ragged:
+        """The arcs that leave each node."""
+        return _by_tail(self.topology).take(nodes)
+
+    def share_left(self, prefix: Ints) -> float:
+        """The share of the arcs that the paper's Filter leaves after a prefix."""
+        tails, heads = self.topology.tails, self.topology.heads
+        left = np.zeros(self.topology.nodes, bool)
+        left[tails[prefix]] = True
+        closed = left[tails] | left[heads] | (heads == heads[prefix[-1]])
+        return 1 - (int(closed.sum()) - len(prefix)) / len(tails)
+
+    def fitting(self, paths: Ragged, query: Queries) -> Flags:
+        """Which paths fit one query."""
+        prefix = query.prefixes.items
+        fits: Flags = paths.lengths >= len(prefix)
+        starts = paths.items[spans(paths.starts[fits], np.full(fits.sum(), len(prefix)))]
+        fits[fits] = (starts.reshape(fits.sum(), len(prefix)) == prefix).all(axis=1)
+        return fits
+
+    def admits(self, solution: Ints) -> bool:
+        return True
+
+    def seed(self) -> Index:
+        return self.cheapest(Queries.after(Ragged.empty(1))).paths.items
+
+    def support(self, arcs: Index) -> Index:
+        """With room to grow, since the master is compiled again when a column leaves it."""
+        if len(self.costs) <= _SMALL:
+            return np.flatnonzero(self.costs < np.inf)
+        for _ in range(4):
+            near = self.exits(np.unique(self.topology.heads[arcs])).items
+            if len(near) > _SMALL:
+                break
+            arcs = np.union1d(arcs, near[self.costs[near] < np.inf])
+        return np.unique(arcs)
+
+    def rows(self, support: Index) -> tuple[csr_array, Floats]:
+        """At most one arc leaves each node."""
+        from scipy.sparse import csr_array
+
+        if self._leaving is None or self._leaving[0] is not support:
+            _, rows = np.unique(self.topology.tails[support], return_inverse=True)
+            entries = np.ones(len(support)), (rows, np.arange(len(support)))
+            self._leaving = support, csr_array(entries)
+        return self._leaving[1], np.ones(self._leaving[1].shape[0])
