@@ -23,5 +23,4 @@ endfunction()
 
 add_kernel(_paths native/paths.cpp acg_host/search/structures)
 add_kernel(_kernels plugins/kernels/module.cpp acg_plugins)
-add_kernel(_segments plugins/kernels/segments.cpp acg_plugins)
 add_kernel(_trees plugins/kernels/trees/module.cpp acg_plugins)

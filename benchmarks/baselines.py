@@ -15,7 +15,7 @@ from acg_host.model.problem import Problem
 from acg_host.model.queries import Answers, Proof
 from acg_host.model.result import Stats, Status
 from acg_plugins import _kernels
-from acg_plugins.compiled import rules_of
+from acg_plugins.path_rules import rules_of
 
 
 def published(request: acg.Request, limit: float) -> acg.Result:

@@ -17,9 +17,10 @@ class AStar {
 
     // The work done so far, in labels settled.
     long settled = 0;
+    int target;
 
     AStar(const Graph &graph, int target, int stages = 1)
-        : graph(graph), target(target),
+        : target(target), graph(graph),
           mask(std::bit_ceil(std::max(size_t(graph.nodes),
                                       std::min(size_t(graph.nodes) * stages, size_t(1) << 20))) -
                1) {}
@@ -29,23 +30,32 @@ class AStar {
     //   weight(arc)         at least 0
     //   guess(node, stage)  a lower bound on the rest, INF for a dead end
     //   give_up(bound)      asked before each label is settled
-    template <class Step, class Weight, class Guess, class GiveUp>
-    Walk run(const Subgraph &subgraph, int stage, Step step, Weight weight, Guess guess,
-             GiveUp give_up) {
+    template <class... Functions> Walk run(const Subgraph &subgraph, int stage, Functions... all) {
+        start(subgraph.last, stage);
+        return resume(subgraph, all...);
+    }
+
+    void start(int node, int stage) {
         buckets.resize(mask + 1, -1);
         for (const Label &label : labels) bucket(label.node, label.stage) = -1;
         labels.clear();
         heap.clear();
-        reach({0, subgraph.last, stage, -1, -1}, 0);
+        reach({0, node, stage, -1, -1}, 0);
+    }
+
+    // Goes on from `start`, or from where it gave up.
+    template <class Step, class Weight, class Guess, class GiveUp>
+    Walk resume(const Subgraph &subgraph, Step step, Weight weight, Guess guess, GiveUp give_up) {
         while (!heap.empty()) {
-            std::pop_heap(heap.begin(), heap.end());
-            const auto [bound, index] = heap.back();
-            heap.pop_back();
+            const auto [bound, index] = heap.front();
             const Label from = labels[index];
-            if (find(from.node, from.stage) != index) continue;
-            if (from.node == target) return {from.weight, true, arcs_to(index)};
-            ++settled;
-            if (give_up(bound)) return {bound, false, {}};
+            const bool current = find(from.node, from.stage) == index;
+            if (current && from.node == target) return {from.weight, true, arcs_to(index)};
+            settled += current;
+            if (current && give_up(bound)) return {bound, false, {}};
+            std::pop_heap(heap.begin(), heap.end());
+            heap.pop_back();
+            if (!current) continue;
             for (const Link &link : graph.out[from.node]) {
                 const int next = subgraph.allows(link) ? step(from.stage, link.node) : -1;
                 if (next < 0) continue;
@@ -102,7 +112,6 @@ class AStar {
     }
 
     const Graph &graph;
-    int target;
     size_t mask;
     std::vector<int> buckets;
     std::vector<Label> labels;

@@ -57,6 +57,26 @@ class Clock {
     double batch_end, query_end;
 };
 
+// The query that a search left unfinished, so that asking it again takes up where it stopped.
+class SuspendedQuery {
+  public:
+    void set(const Query &query) {
+        prefix.assign(query.prefix.begin(), query.prefix.end());
+        banned.assign(query.banned.begin(), query.banned.end());
+        cutoff = query.cutoff;
+    }
+    bool take(const Query &query) {
+        const bool same = query.cutoff <= cutoff && std::ranges::equal(query.prefix, prefix) &&
+                          std::ranges::equal(query.banned, banned);
+        cutoff = std::nan("");
+        return same;
+    }
+
+  private:
+    std::vector<int> prefix, banned;
+    double cutoff = std::nan("");
+};
+
 // The part of the graph that a query leaves open.
 class Subgraph {
   public:
@@ -82,6 +102,7 @@ class Subgraph {
         return true;
     }
     bool allows(Link link) const { return !visited[link.node] && !banned[link.arc]; }
+    bool is_banned(int arc) const { return banned[arc]; }
     bool is_whole_graph() const { return prefix.empty() && bans.empty(); }
 
     void push(int arc) {

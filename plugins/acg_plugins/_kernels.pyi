@@ -7,6 +7,13 @@ from acg_plugins.arrays import Codes, Floats, Ints
 class Graph:
     def __init__(self, nodes: int, tails: Ints, heads: Ints, /) -> None: ...
 
+class Igp:
+    """Shortest-path trees, grown on demand and kept up to 64 MiB. Safe to share among threads."""
+
+    def __init__(self, graph: Graph, metric: Floats, /) -> None: ...
+    def encode(self, path: Sequence[int], /) -> list[tuple[int, bool]]:
+        """The fewest segments: the last arc of each, and whether it is a node segment."""
+
 class Rules:
     """`bounds` are (values, lower, upper), widened. Each chain of nodes is visited in order."""
 
@@ -17,11 +24,17 @@ class Rules:
         target: int,
         bounds: Sequence[tuple[Floats, float, float]],
         chains: Sequence[Sequence[int]],
+        igp: Igp | None,
+        most_labels: int,
         /,
     ) -> None: ...
     @property
     def tracks_every_node(self) -> bool: ...
-    def accepts(self, lengths: Ints, items: Ints, /) -> bytes: ...
+    def check(self, lengths: Ints, items: Ints, seconds: float, cancelled: Codes, /) -> bytes:
+        """A Verdict for each path."""
+
+    def arc_bounds(self, costs: Floats, seconds: float, cancelled: Codes, /) -> bytes:
+        """A double for each arc, or nothing if it was cancelled."""
 
 class _Search:
     def __init__(self, rules: Rules, costs: Floats, /) -> None: ...
@@ -42,3 +55,4 @@ class Pulse(_Search): ...
 class Published(_Search): ...
 class Larac(_Search): ...
 class NodeInclusion(_Search): ...
+class Segments(_Search): ...

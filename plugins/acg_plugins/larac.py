@@ -1,12 +1,12 @@
-"""LARAC for one upper bound and GEN-LARAC for several: a heuristic with a Lagrangian bound."""
+"""LARAC for one upper bound, cutting planes for several: a heuristic with a Lagrangian bound."""
 
 from acg_host.sdk import serve
 from acg_plugins import _kernels, manifest
 from acg_plugins.arrays import Floats
-from acg_plugins.compiled import Additive
+from acg_plugins.path_rules import PathAtomic
 
 
-class Larac(Additive):
+class Larac(PathAtomic):
     declaration = manifest.LARAC
 
     def _search(self, costs: Floats) -> _kernels.Larac:

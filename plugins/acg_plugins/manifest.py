@@ -6,13 +6,18 @@ from acg_host.sdk import Declaration, Kind
 
 _QUERIES: Final = ("prefix", "banned", "budget")
 
+_PATHS: Final = (*_QUERIES, "resume")
+
 MULTIPULSE = Declaration(
-    "multipulse", [Kind("bound"), Kind("include")], exact=True, abilities=(*_QUERIES, "resume")
+    "multipulse", [Kind("bound"), Kind("include")], exact=True, abilities=_PATHS
 )
-LARAC = Declaration("larac", [Kind("bound", upper_only=True)], abilities=_QUERIES)
-NODE_INCLUSION = Declaration("node-inclusion", [Kind("include")], exact=True, abilities=_QUERIES)
+LARAC = Declaration("larac", [Kind("bound", upper_only=True)], exact=False, abilities=_PATHS)
+NODE_INCLUSION = Declaration("node-inclusion", [Kind("include")], exact=True, abilities=_PATHS)
 SEGMENT_ROUTING = Declaration(
-    "segment-routing", [Kind("sr_labels", max_count=1)], exact=True, abilities=_QUERIES
+    "segment-routing",
+    [Kind("sr_labels", max_count=1), Kind("bound", upper_only=True), Kind("include")],
+    exact=True,
+    abilities=_PATHS,
 )
 DEGREE_LIMIT, SUBTREE_CAPACITY = (
     Declaration(

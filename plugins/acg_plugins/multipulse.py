@@ -6,12 +6,12 @@ The setting `search: published` runs MultiPulse as the paper describes it, which
 from acg_host.sdk import Refusal, serve
 from acg_plugins import _kernels, manifest
 from acg_plugins.arrays import Floats
-from acg_plugins.compiled import Additive
+from acg_plugins.path_rules import PathAtomic
 
 _SEARCHES = {"default": _kernels.Pulse, "published": _kernels.Published}
 
 
-class MultiPulse(Additive):
+class MultiPulse(PathAtomic):
     declaration = manifest.MULTIPULSE
 
     def _search(self, costs: Floats) -> "_kernels._Search":

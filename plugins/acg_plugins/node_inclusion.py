@@ -3,10 +3,10 @@
 from acg_host.sdk import serve
 from acg_plugins import _kernels, manifest
 from acg_plugins.arrays import Floats
-from acg_plugins.compiled import Additive
+from acg_plugins.path_rules import PathAtomic
 
 
-class NodeInclusion(Additive):
+class NodeInclusion(PathAtomic):
     declaration = manifest.NODE_INCLUSION
 
     def _search(self, costs: Floats) -> _kernels.NodeInclusion | _kernels.Pulse:

@@ -5,8 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, Generic, TypeVar
 
-from acg_host.sdk import Problem, Ragged, Refusal
+import numpy as np
+
+from acg_host.sdk import Budget, Problem, Ragged, Refusal, Verdict
 from acg_plugins import _trees
+from acg_plugins.arrays import Codes
 from acg_plugins.compiled import Compiled
 
 _Limit = TypeVar("_Limit", _trees.DegreeLimit, _trees.CapacityLimit)
@@ -26,5 +29,6 @@ class TreeLimit(Compiled, Generic[_Limit]):
         graph = _trees.Graph(topology.nodes, topology.tails, topology.heads)
         self._limit: _Limit = self._kind(graph, problem.source, int(most))
 
-    def _accepts(self, solutions: Ragged) -> bytes:
-        return self._limit.accepts(solutions.lengths, solutions.items)
+    def check_batch(self, solutions: Ragged, budget: Budget) -> Codes:
+        accepted = np.frombuffer(self._limit.accepts(solutions.lengths, solutions.items), bool)
+        return np.where(accepted, Verdict.ACCEPTED, Verdict.REJECTED).astype(np.uint8)

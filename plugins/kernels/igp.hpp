@@ -4,6 +4,7 @@
 #include <deque>
 #include <memory>
 #include <mutex>
+#include <optional>
 
 #include "graph.hpp"
 
@@ -112,26 +113,69 @@ class Igp {
 
 // Encodes a path arc by arc, each segment as long as it can be. That takes the fewest labels,
 // because every part of an only shortest path is itself an only shortest path.
-struct Encoder {
-    Igp &igp;
+struct Encoding {
     int labels = 0;
-    Igp::Tree open = nullptr; // of the last segment, if that is a node segment
+    int open = -1; // where the last segment starts, if that is a node segment
 
-    // Whether the arc starts a segment.
-    bool add(int arc) {
-        if (open && (*open)[arc]) return false;
-        open = igp.tree(igp.graph.tail[arc]);
-        if (!(*open)[arc]) open.reset();
-        ++labels;
-        return true;
+    // Whether this can be followed by all that `other` can, with no more labels in the end.
+    bool dominates(Encoding other) const {
+        return labels < other.labels ||
+               (labels == other.labels && (open == other.open || other.open < 0));
+    }
+};
+
+// The encodings of a path with each arc that leaves its last node.
+class NextSegment {
+  public:
+    NextSegment(Igp &igp, Encoding before, int node)
+        : igp(igp), before(before), node(node),
+          open(before.open < 0 ? nullptr : igp.tree(before.open)) {}
+
+    bool continues(int arc) const { return open && (*open)[arc]; }
+
+    Encoding with(int arc) {
+        if (continues(arc)) return before;
+        if (!fresh) fresh = igp.tree(node);
+        return {before.labels + 1, (*fresh)[arc] ? node : -1};
     }
 
-    // Adds arcs for as long as they fit.
-    bool fits(Arcs arcs, int most) {
-        for (int arc : arcs)
-            if (add(arc) && labels > most) return false;
-        return true;
+  private:
+    Igp &igp;
+    Encoding before;
+    int node;
+    Igp::Tree open, fresh;
+};
+
+struct LabelLimit {
+    Igp *igp = nullptr; // none if there is no limit
+    int most = 0;
+
+    // Stops at the first arc that takes a label too many.
+    Encoding encode(Arcs path) const {
+        Encoding encoding;
+        for (size_t i = 0; igp && i < path.size() && encoding.labels <= most; ++i)
+            encoding = NextSegment(*igp, encoding, igp->graph.tail[path[i]]).with(path[i]);
+        return encoding;
     }
+
+    bool accepts(Arcs path) const {
+        return path.size() <= size_t(most) || encode(path).labels <= most;
+    }
+};
+
+// Extends encodings from one node, within a limit that may be absent.
+class LabelCounter {
+  public:
+    LabelCounter(const LabelLimit &limit, Encoding before, int node)
+        : full(before.labels >= limit.most) {
+        if (limit.igp) next.emplace(*limit.igp, before, node);
+    }
+    bool allows(int arc) const { return !next || !full || next->continues(arc); }
+    Encoding with(int arc) { return next ? next->with(arc) : Encoding{}; }
+
+  private:
+    bool full;
+    std::optional<NextSegment> next;
 };
 
 } // namespace acg

@@ -1,27 +1,26 @@
-// LARAC and GEN-LARAC as a heuristic with a Lagrangian bound. Needs upper bounds only.
+// The paths that the Lagrangian dual meets, as a heuristic with a bound. Needs upper bounds only.
 #pragma once
 
-#include "lagrange.hpp"
-#include "search.hpp"
+#include "lagrangian_dual.hpp"
 
 namespace acg {
 
 class Larac : public Search {
   public:
-    Larac(const Rules &rules, Weights costs) : Search(rules, costs), astar(graph, rules.target) {}
+    Larac(const Rules &rules, Weights costs) : Search(rules, costs), dual(*this) {}
 
     Answer solve(const Query &query, const Clock &clock) {
-        if (!begin(query, clock)) return incumbent.answer;
-        Lagrange dual(rules, costs, *shared, subgraph, stage, astar, clock,
-                      [&](Arcs rest) { offer(rest); });
-        dual.ascend(
-            [&](double bound) { return incumbent.round_up(spent + bound) >= incumbent.limit; });
-        incumbent.prove(incumbent.round_up(spent + dual.bound));
-        return incumbent.answer;
+        if (!resumes(query)) {
+            if (!begin(query, clock)) return incumbent.answer;
+            dual.start();
+        }
+        do dual.step(clock);
+        while (!dual.done && !clock.expired());
+        return dual.done ? incumbent.answer : suspend(query);
     }
 
   private:
-    AStar astar;
+    LagrangianDual dual;
 };
 
 } // namespace acg

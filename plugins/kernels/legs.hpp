@@ -5,6 +5,8 @@
 // legs up to it. Every elementary path survives in one of the two.
 #pragma once
 
+#include <utility>
+
 #include "astar.hpp"
 #include "completion_bounds.hpp"
 
@@ -20,28 +22,43 @@ class Legs {
     }
 
     // Like AStar::run, but a complete walk is elementary. `give_up` is given a proven bound.
-    template <class Weight, class GiveUp>
-    AStar::Walk run(const Subgraph &subgraph, int stage, Weight weight, const DistanceToGo &to_go,
-                    GiveUp give_up) {
+    template <class... Arguments> AStar::Walk run(const Arguments &...arguments) {
+        start();
+        return resume(arguments...);
+    }
+
+    void start() {
         windows.resize(rules.graph.nodes);
         branches.assign(1, {-1, -1, {}});
         open.assign(1, {0, 0, {}});
-        while (!open.empty()) {
-            std::pop_heap(open.begin(), open.end());
-            Open best = std::move(open.back());
-            open.pop_back();
+        routing.reset();
+    }
+
+    // Too many branches are open for it to go on.
+    bool is_full() const { return branches.size() > MAX_BRANCHES; }
+
+    template <class Weight, class GiveUp>
+    AStar::Walk resume(const Subgraph &subgraph, int stage, Weight weight,
+                       const DistanceToGo &to_go, GiveUp give_up) {
+        while (routing || !open.empty()) {
+            const bool fresh = !routing;
+            Open best = fresh ? pop() : *std::exchange(routing, std::nullopt);
             if (best.walk.empty()) {
-                auto walk = route(best.branch, subgraph, stage, weight, to_go, [&](double bound) {
+                if (fresh) astar.start(subgraph.last, stage);
+                auto walk = route(best.branch, subgraph, weight, to_go, [&](double bound) {
                     return give_up(std::min(std::max(bound, best.bound), next_bound()));
                 });
                 if (walk.bound == INF) continue;
                 best.bound = std::max(best.bound, walk.bound);
-                if (!walk.complete) return {std::min(best.bound, next_bound()), false, {}};
+                if (!walk.complete) {
+                    routing = best;
+                    return {std::min(best.bound, next_bound()), false, {}};
+                }
                 if (walk.arcs.empty()) return walk;
                 push({best.bound, best.branch, std::move(walk.arcs)});
             } else if (const auto [node, first] = conflict(best.walk, stage); node < 0) {
                 return {best.bound, true, std::move(best.walk)};
-            } else if (branches.size() > MAX_BRANCHES) {
+            } else if (is_full()) {
                 return {best.bound, false, {}};
             } else {
                 for (Window window : {Window{0, first}, Window{first + 1, Window{}.last}}) {
@@ -74,13 +91,20 @@ class Legs {
 
     double next_bound() const { return open.empty() ? INF : open.front().bound; }
 
+    Open pop() {
+        std::pop_heap(open.begin(), open.end());
+        Open best = std::move(open.back());
+        open.pop_back();
+        return best;
+    }
+
     void push(Open entry) {
         open.push_back(std::move(entry));
         std::push_heap(open.begin(), open.end());
     }
 
     template <class Weight, class GiveUp>
-    AStar::Walk route(int branch, const Subgraph &subgraph, int stage, Weight weight,
+    AStar::Walk route(int branch, const Subgraph &subgraph, Weight weight,
                       const DistanceToGo &to_go, GiveUp give_up) {
         for (int b = branch; b > 0; b = branches[b].parent) {
             Window &window = windows[branches[b].node];
@@ -92,7 +116,7 @@ class Legs {
                 windows[node].first <= leg[from] && leg[from] <= windows[node].last;
             return open_to_leg ? rules.stages.next(from, node) : -1;
         };
-        auto walk = astar.run(subgraph, stage, step, weight, std::cref(to_go), give_up);
+        auto walk = astar.resume(subgraph, step, weight, std::cref(to_go), give_up);
         for (int b = branch; b > 0; b = branches[b].parent) windows[branches[b].node] = {};
         return walk;
     }
@@ -121,6 +145,7 @@ class Legs {
     std::vector<int> entered;
     std::vector<Branch> branches;
     std::vector<Open> open;
+    std::optional<Open> routing; // the branch whose walk was given up half-way
 };
 
 } // namespace acg

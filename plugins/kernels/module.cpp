@@ -1,12 +1,15 @@
 // The Python face of the bundled plugins' kernels. acg_plugins/_kernels.pyi describes it.
+#include <nanobind/stl/pair.h>
 #include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
+#include "arc_bounds.hpp"
 #include "binding.hpp"
 #include "larac.hpp"
 #include "node_inclusion.hpp"
 #include "published.hpp"
 #include "pulse.hpp"
+#include "segments.hpp"
 
 using namespace acg;
 
@@ -18,9 +21,10 @@ using Bounds = std::vector<std::tuple<Array<double>, double, double>>;
 struct BoundRules : Rules {
     Bounds arrays;
 
-    BoundRules(const Graph &graph, int source, int target, Bounds bounds, std::vector<Chain> chains)
+    BoundRules(const Graph &graph, int source, int target, Bounds bounds, std::vector<Chain> chains,
+               Igp *igp, int labels)
         : Rules(graph, node_of(graph, source), node_of(graph, target), resources_of(graph, bounds),
-                checked(graph, chains)),
+                checked(graph, chains), {igp, std::max(labels, 0)}),
           arrays(std::move(bounds)) {}
 
     static std::vector<Resource> resources_of(const Graph &graph, const Bounds &bounds) {
@@ -50,24 +54,75 @@ template <class Kernel> void bind_search(nb::module_ &module, const char *name) 
         .def("solve", solve_batch<Bound<Kernel>>);
 }
 
+Clock clock_of(double seconds, const Array<uint8_t> &cancelled) {
+    if (cancelled.size() != 1) throw std::invalid_argument("need one flag");
+    return {seconds, cancelled.data()};
+}
+
+nb::bytes check(const BoundRules &rules, Array<int> lengths, Array<int> items, double seconds,
+                Array<uint8_t> cancelled) {
+    enum Verdict : uint8_t { Unknown, Accepted, Rejected };
+    const auto paths = rows(rules.graph, lengths, items);
+    const Clock clock = clock_of(seconds, cancelled);
+    std::vector<Verdict> verdicts(paths.size(), Unknown);
+    {
+        nb::gil_scoped_release unlocked;
+        for (size_t i = 0; i < paths.size(); ++i) {
+            if (i && rules.label_limit.igp && clock.expired()) break; // the rest is quick
+            verdicts[i] = rules.accepts(paths[i]) ? Accepted : Rejected;
+        }
+    }
+    return to_bytes(verdicts);
+}
+
+nb::bytes arc_bounds(const BoundRules &rules, Array<double> costs, double seconds,
+                     Array<uint8_t> cancelled) {
+    const Clock clock = clock_of(seconds, cancelled);
+    const Weights weights = per_arc(rules.graph, costs);
+    std::vector<double> bounds;
+    try {
+        nb::gil_scoped_release unlocked;
+        Search search(rules, weights);
+        bounds = ArcBounds(search, clock).values();
+    } catch (const Cancelled &) { // no bounds
+    }
+    return to_bytes(bounds);
+}
+
+std::vector<std::pair<int, bool>> encode(Igp &igp, const std::vector<int> &path) {
+    std::vector<std::pair<int, bool>> segments;
+    Encoding encoding;
+    for (int arc : path) {
+        if (arc < 0 || arc >= igp.graph.arcs) throw std::invalid_argument("no such arc");
+        encoding = NextSegment(igp, encoding, igp.graph.tail[arc]).with(arc);
+        segments.resize(encoding.labels);
+        segments.back() = {arc, encoding.open >= 0};
+    }
+    return segments;
+}
+
 } // namespace
 
 NB_MODULE(_kernels, module) {
     nb::set_leak_warnings(false); // objects held by daemon threads at exit are no leak
     bind_graph(module);
+    const auto make_igp = [](Igp *self, const Graph &graph, Array<double> metric) {
+        new (self) Igp(graph, per_arc(graph, metric));
+    };
+    nb::class_<Igp>(module, "Igp")
+        .def("__init__", make_igp, nb::keep_alive<1, 2>())
+        .def("encode", encode, nb::call_guard<nb::gil_scoped_release>());
     nb::class_<BoundRules>(module, "Rules")
-        .def(nb::init<const Graph &, int, int, Bounds, std::vector<Chain>>(),
-             nb::keep_alive<1, 2>())
+        .def(nb::init<const Graph &, int, int, Bounds, std::vector<Chain>, Igp *, int>(), nb::arg(),
+             nb::arg(), nb::arg(), nb::arg(), nb::arg(), nb::arg().none(), nb::arg(),
+             nb::keep_alive<1, 2>(), nb::keep_alive<1, 7>())
         .def_prop_ro("tracks_every_node",
                      [](const BoundRules &rules) { return rules.stages.exact; })
-        .def("accepts", [](const BoundRules &rules, Array<int> lengths, Array<int> items) {
-            std::vector<uint8_t> verdicts;
-            for (Arcs path : rows(rules.graph, lengths, items))
-                verdicts.push_back(rules.accepts(path));
-            return to_bytes(verdicts);
-        });
+        .def("check", check)
+        .def("arc_bounds", arc_bounds);
     bind_search<Pulse>(module, "Pulse");
     bind_search<Published>(module, "Published");
     bind_search<Larac>(module, "Larac");
     bind_search<NodeInclusion>(module, "NodeInclusion");
+    bind_search<SegmentSearch>(module, "Segments");
 }

@@ -27,9 +27,10 @@ class Published : public Search {
 
     Answer solve(const Query &query, const Clock &clock) {
         if (rest.empty()) prepare(clock);
-        if (suspended.take(query)) incumbent.limit = std::min(incumbent.limit, query.cutoff);
-        else if (restrict_to(query)) start();
-        else return incumbent.answer;
+        if (!resumes(query)) {
+            if (!restrict_to(query)) return incumbent.answer;
+            start();
+        }
         for (long steps = 1; !frames.empty(); ++steps) {
             step();
             if (steps % 4096 == 0 && !frames.empty() && clock.expired()) {
@@ -136,7 +137,6 @@ class Published : public Search {
     size_t width;
     const bool dominates;
     Dominance dominance;
-    SuspendedQuery suspended;
     std::vector<double> rest, room, use, lower, used;
     std::vector<Frame> frames;
     std::vector<Child> children;

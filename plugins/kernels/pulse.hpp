@@ -1,15 +1,14 @@
-// MultiPulse with stronger bounds: an exact depth-first search under upper bounds, lower bounds
-// and waypoints.
+// MultiPulse with stronger bounds: an exact depth-first search under upper bounds, lower bounds,
+// waypoints and a label limit.
 //
 // Short dives look for a path, and passes under a rising cost threshold prove a bound. Dearer
 // bounds are computed only once the search has done as much work as they take, so an easy query
 // never pays for them and a hard one at most doubles its time.
 #pragma once
 
+#include "auxiliary.hpp"
 #include "dominance.hpp"
-#include "lagrange.hpp"
 #include "legs.hpp"
-#include "search.hpp"
 #include "shortfall.hpp"
 #include "threshold.hpp"
 
@@ -20,24 +19,24 @@ class Pulse : public Search {
     Pulse(const Rules &rules, Weights costs)
         : Search(rules, costs), width(rules.resources.size()), dominates(rules.only_upper_bounds()),
           dominance(graph.nodes, width), astar(graph, rules.target, rules.stages.count),
-          legs(rules, astar) {}
+          legs(rules, astar), auxiliary(*this) {}
 
     Answer solve(const Query &query, const Clock &clock) {
-        if (suspended.take(query)) incumbent.limit = std::min(incumbent.limit, query.cutoff);
-        else if (begin(query, clock)) start();
+        if (!resumes(query) && begin(query, clock)) start();
+        const long poll_mask = rules.label_limit.igp ? 0 : POLL - 1; // then a pulse may grow a tree
         while (!incumbent.settled()) {
             if (frames.empty()) next_pass();
-            else if (step() && ++pulses % POLL == 0) {
-                strengthen_bounds(clock);
+            else if (step() && (++pulses & poll_mask) == 0) {
+                if (pulses % POLL == 0) strengthen_bounds(clock);
                 if (clock.expired()) break;
             }
         }
-        if (!incumbent.settled()) suspended.set(query);
-        return incumbent.answer;
+        return suspend(query);
     }
 
   private:
     static constexpr long POLL = 128;      // pulses between looks at the clock
+    static constexpr long TURN = 1024;     // pulses between turns of the auxiliary searches
     static constexpr long FIRST_DIVE = 48; // backtracks
     static constexpr long SWEEP_ARCS = 3;  // arcs that a sweep covers in the time of one pulse
     static constexpr long TABLE_ARCS = 30; // the same for a shortfall table
@@ -45,6 +44,7 @@ class Pulse : public Search {
     struct Child {
         double bound;
         int arc, stage, order;
+        Encoding encoding;
         bool operator<(const Child &other) const { // the best sorts last
             return bound > other.bound || (bound == other.bound && order > other.order);
         }
@@ -55,15 +55,11 @@ class Pulse : public Search {
         size_t children; // where this frame's begin
         long born;       // the pulse count at its creation
     };
-    struct Relaxation { // upper bounds moved into the cost
-        std::vector<double> multipliers;
-        DistanceToGo rest;
-    };
 
     void start() {
-        completion = &*shared;
-        relaxation.reset();
-        upgrades = 0;
+        auxiliary.reset();
+        localised = false;
+        next_turn = pulses + 2 * sweeps_price();
         started = pulses;
         base = subgraph.prefix.size();
         used.resize(std::max(used.size(), width));
@@ -80,7 +76,7 @@ class Pulse : public Search {
         pass_started = pulses;
         least_cut = INF;
         dominance.clear();
-        expand(spent, stage);
+        expand(spent, stage, encoding);
         if (deepening) return;
         const double bound = children.empty() ? INF : children.back().bound;
         incumbent.prove(std::min(bound, least_cut));
@@ -117,24 +113,28 @@ class Pulse : public Search {
         const double cost = frame.cost + costs[child.arc];
         if (dominates && dominance.dominated(graph.head[child.arc], cost, next)) return false;
         subgraph.push(child.arc);
-        expand(cost, child.stage);
+        expand(cost, child.stage, child.encoding);
         return true;
     }
 
     // Opens a frame at the end of the path, with the arcs worth following from there.
-    void expand(double cost, int at) {
+    void expand(double cost, int at, Encoding labels) {
         const double *const here = used.data() + frames.size() * width;
         const size_t first = children.size();
         frames.push_back({cost, at, first, pulses});
+        LabelCounter counter(rules.label_limit, labels, subgraph.last);
         for (const Link &link : graph.out[subgraph.last]) {
-            const int next = subgraph.allows(link) ? rules.stages.next(at, link.node) : -1;
+            const bool allowed = subgraph.allows(link) && counter.allows(link.arc);
+            const int next = allowed ? rules.stages.next(at, link.node) : -1;
             if (next < 0) continue;
             const double bound = estimate(link, next, cost + costs[link.arc], here);
             if (bound == INF) continue;
             if (link.node == rules.target) arrive(link.arc, cost + costs[link.arc], here);
             else if (bound >= incumbent.limit) cut(bound);
             else if (!diving && bound > threshold.value) threshold.defer(bound);
-            else children.push_back({bound, link.arc, next, completion->order[link.node]});
+            else
+                children.push_back(
+                    {bound, link.arc, next, completion->order[link.node], counter.with(link.arc)});
         }
         std::sort(children.begin() + long(first), children.end());
     }
@@ -146,14 +146,8 @@ class Pulse : public Search {
             if (after(limit.resource) + limit.rest(link.node, at) > limit.upper) return INF;
         double rest = completion->cost(link.node, at);
         if (cost + rest >= incumbent.limit) return cost + rest;
-        if (relaxation) {
-            double relaxed = relaxation->rest(link.node, at);
-            for (size_t i = 0; i < completion->limits.size(); ++i) {
-                const auto &limit = completion->limits[i];
-                relaxed -= relaxation->multipliers[i] * (limit.upper - after(limit.resource));
-            }
-            rest = std::max(rest, relaxed);
-        }
+        if (auxiliary.relaxation)
+            rest = std::max(rest, (*auxiliary.relaxation)(*completion, link.node, at, after));
         for (const ShortfallTable &table : tables)
             rest = std::max(rest, table(link.node, subgraph.last, after(table.resource)));
         return incumbent.round_up(cost + rest);
@@ -184,32 +178,24 @@ class Pulse : public Search {
         for (int arc : later) subgraph.push(arc);
     }
 
+    // The pulses that take as long as the completion bounds do.
+    long sweeps_price() const {
+        return CompletionBounds::sweeps(rules) * graph.arcs / (SWEEP_ARCS * density);
+    }
+
     void strengthen_bounds(const Clock &clock) {
-        const long price = CompletionBounds::sweeps(rules) * graph.arcs / (SWEEP_ARCS * density);
-        if (upgrades < 2 && pulses - started > (upgrades + 1) * price)
-            at_frame(0, [&] { upgrades++ == 0 ? localise(clock) : price_upper_bounds(clock); });
-        if (!dominates && pulses - table_work > price / 4) refine_tables(clock);
+        if (!localised && pulses - started > sweeps_price()) {
+            at_frame(0, [&] { localise(clock); });
+            localised = true;
+        }
+        if (localised && pulses > next_turn && auxiliary.has_work()) {
+            at_frame(0, [&] { auxiliary.run(TURN * auxiliary_share, clock); });
+            next_turn = pulses + TURN;
+        }
+        if (has_lower_bounds && pulses - table_work > sweeps_price() / 4) refine_tables(clock);
         if (verified < frames.size() && pulses > next_verification &&
             pulses - frames[verified].born > POLL)
             verify(clock);
-    }
-
-    // Sweeps again without the query's prefix and bans, which may stand in the way.
-    void localise(const Clock &clock) {
-        if (!subgraph.is_whole_graph()) completion = &local.emplace(rules, costs, subgraph, clock);
-    }
-
-    void price_upper_bounds(const Clock &clock) {
-        Lagrange dual(rules, costs, *completion, subgraph, stage, astar, clock, [&](Arcs rest) {
-            if (rules.chains.empty()) offer(rest);
-        });
-        dual.ascend([&](double bound) { return spent + bound >= incumbent.limit; });
-        incumbent.prove(incumbent.round_up(spent + dual.bound));
-        if (std::ranges::none_of(dual.multipliers, [](double m) { return m > 0; })) return;
-        const auto weight = [&](Link link) {
-            return completion->usable(link, costs, subgraph) ? dual.weight(link.arc) : INF;
-        };
-        relaxation.emplace(Relaxation{dual.multipliers, DistanceToGo(rules, weight, INF, clock)});
     }
 
     // The tables serve every query under these costs, so all their pulses go towards the price.
@@ -264,11 +250,13 @@ class Pulse : public Search {
 
     const size_t width;
     const long density = 1 + graph.arcs / (8L * graph.nodes); // a pulse looks at every exit
-    const bool dominates;
+    const bool dominates, has_lower_bounds = rules.has_lower_bounds();
+    // Labelling gets most of the work while few resources keep its Pareto sets small.
+    const long auxiliary_share = width <= 3 ? 6 : 1;
     Dominance dominance;
     AStar astar;
     Legs legs;
-    SuspendedQuery suspended;
+    AuxiliarySearches auxiliary;
 
     // The path under construction is the subgraph's prefix; frame i sits i arcs past the query's.
     std::vector<Frame> frames;
@@ -281,12 +269,10 @@ class Pulse : public Search {
     double least_cut = INF;
     long pulses = 0, started = 0, pass_started = 0, backtracks_left = 0;
 
-    const CompletionBounds *completion = nullptr;
-    std::optional<CompletionBounds> local;
-    std::optional<Relaxation> relaxation;
     std::optional<Region> region;
     std::vector<ShortfallTable> tables;
-    long upgrades = 0, table_work = 0, next_verification = 0;
+    bool localised = false;
+    long next_turn = 0, table_work = 0, next_verification = 0;
 };
 
 } // namespace acg

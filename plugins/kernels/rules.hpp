@@ -1,6 +1,7 @@
 // The constraints of one atomic, and the test of a complete path against them.
 #pragma once
 
+#include "igp.hpp"
 #include "query.hpp"
 
 namespace acg {
@@ -84,16 +85,20 @@ struct Rules {
     std::vector<Resource> resources;
     std::vector<Chain> chains;
     Stages stages;
+    LabelLimit label_limit;
 
     Rules(const Graph &graph, int source, int target, std::vector<Resource> resources,
-          std::vector<Chain> chains)
+          std::vector<Chain> chains, LabelLimit label_limit)
         : graph(graph), source(source), target(target), resources(std::move(resources)),
-          chains(chains), stages(graph.nodes, target, chains) {}
+          chains(chains), stages(graph.nodes, target, chains), label_limit(label_limit) {}
 
-    // Cutting a loop out of a walk then never hurts, which is what dominance rests on.
+    bool has_lower_bounds() const {
+        return std::ranges::any_of(resources, [](const Resource &r) { return r.lower > 0; });
+    }
+
+    // Then a path's cost and use alone say whether it dominates another at the same node.
     bool only_upper_bounds() const {
-        return chains.empty() && std::all_of(resources.begin(), resources.end(),
-                                             [](const Resource &r) { return r.lower <= 0; });
+        return chains.empty() && !label_limit.igp && !has_lower_bounds();
     }
 
     // The stage at the end of a prefix, or -1.
@@ -110,11 +115,12 @@ struct Rules {
             const double used = total(resource.use, path);
             if (used < resource.lower || used > resource.upper) return false;
         }
-        return std::all_of(chains.begin(), chains.end(), [&](const Chain &chain) {
+        const auto visits = [&](const Chain &chain) {
             size_t met = !chain.empty() && chain[0] == source;
             for (int arc : path) met += met < chain.size() && chain[met] == graph.head[arc];
             return met == chain.size();
-        });
+        };
+        return std::ranges::all_of(chains, visits) && label_limit.accepts(path);
     }
 };
 

@@ -7,18 +7,42 @@
 
 namespace acg {
 
-class Search {
-  public:
+// A search of several parts lends this to each, at the end of the query's prefix.
+struct Search {
     const Graph &graph;
+    const Rules &rules;
+    Weights costs;
+    Subgraph subgraph;
+    Incumbent incumbent;
+    SuspendedQuery suspended;
+    std::optional<CompletionBounds> shared;       // for the whole graph, so good for every query
+    const CompletionBounds *completion = nullptr; // the tightest for this query
+    double spent = 0;                             // the cost of the query's prefix
+    int stage = 0;                                // the stage at its end
+    Encoding encoding;                            // and its labels
 
     Search(const Rules &rules, Weights costs)
         : graph(rules.graph), rules(rules), costs(costs), subgraph(graph, rules.source),
           incumbent(rules, costs) {}
+    Search(const Search &) = delete;
 
-  protected:
-    // Like restrict_to, for a search that uses the shared completion bounds.
+    // True if this is the query that the last call left unfinished.
+    bool resumes(const Query &query) {
+        if (!suspended.take(query)) return false;
+        incumbent.limit = std::min(incumbent.limit, query.cutoff);
+        return true;
+    }
+
+    // The answer so far, which the same query will take further.
+    Answer suspend(const Query &query) {
+        if (!incumbent.settled()) suspended.set(query);
+        return incumbent.answer;
+    }
+
+    // Like restrict_to, for a search that uses the completion bounds.
     bool begin(const Query &query, const Clock &clock) {
         if (!shared) shared.emplace(rules, costs, subgraph, clock); // nothing is closed off yet
+        completion = &*shared;
         return restrict_to(query);
     }
 
@@ -28,12 +52,19 @@ class Search {
         spent = total(costs, query.prefix);
         const auto passes_target = [&](int arc) { return graph.tail[arc] == rules.target; };
         stage = subgraph.enter(query) ? rules.stage_after(query.prefix) : -1;
-        if (stage >= 0 && spent < INF && std::ranges::none_of(query.prefix, passes_target)) {
+        encoding = rules.label_limit.encode(query.prefix);
+        if (stage >= 0 && spent < INF && encoding.labels <= rules.label_limit.most &&
+            std::ranges::none_of(query.prefix, passes_target)) {
             if (subgraph.last != rules.target) return true;
             incumbent.offer(query.prefix);
         }
         incumbent.prove(INF);
         return false;
+    }
+
+    // Sweeps again without the query's prefix and bans, which may stand in the way.
+    void localise(const Clock &clock) {
+        if (!subgraph.is_whole_graph()) completion = &local.emplace(rules, costs, subgraph, clock);
     }
 
     // Offers the subgraph's prefix followed by `rest`.
@@ -43,36 +74,9 @@ class Search {
         incumbent.offer(joined);
     }
 
-    const Rules &rules;
-    Weights costs;
-    Subgraph subgraph;
-    Incumbent incumbent;
-    std::optional<CompletionBounds> shared; // for the whole graph, so good for every query
-    double spent = 0;                       // the cost of the query's prefix
-    int stage = 0;                          // the stage at its end
-
   private:
+    std::optional<CompletionBounds> local;
     std::vector<int> joined;
-};
-
-// The query that a search left unfinished, so that asking it again takes up where it stopped.
-class SuspendedQuery {
-  public:
-    void set(const Query &query) {
-        prefix.assign(query.prefix.begin(), query.prefix.end());
-        banned.assign(query.banned.begin(), query.banned.end());
-        cutoff = query.cutoff;
-    }
-    bool take(const Query &query) {
-        const bool same = query.cutoff <= cutoff && std::ranges::equal(query.prefix, prefix) &&
-                          std::ranges::equal(query.banned, banned);
-        cutoff = std::nan("");
-        return same;
-    }
-
-  private:
-    std::vector<int> prefix, banned;
-    double cutoff = std::nan("");
 };
 
 } // namespace acg

@@ -6,49 +6,38 @@
 
 #include <utility>
 
-#include "igp.hpp"
-#include "query.hpp"
+#include "rules.hpp"
 
 namespace acg {
-
-struct LabelLimit {
-    Igp &igp;
-    int source, target, most;
-
-    bool accepts(Arcs path) const {
-        return path.size() <= size_t(most) || Encoder{igp}.fits(path, most);
-    }
-};
 
 class SegmentSearch {
   public:
     const Graph &graph;
 
-    SegmentSearch(const LabelLimit &limit, Weights costs)
-        : graph(limit.igp.graph), limit(limit), costs(costs), subgraph(graph, limit.source),
-          newest(graph.nodes, -1), place(graph.nodes, -1) {}
+    // For rules that are a label limit and nothing else.
+    SegmentSearch(const Rules &rules, Weights costs)
+        : graph(rules.graph), limit(rules.label_limit), target(rules.target), costs(costs),
+          subgraph(graph, rules.source), newest(graph.nodes, -1), place(graph.nodes, -1) {
+        if (!limit.igp) throw std::invalid_argument("need a label limit");
+    }
 
     Answer solve(const Query &query, const Clock &clock) {
-        const double spent = total(costs, query.prefix);
-        Encoder prefix{limit.igp};
-        if (!subgraph.enter(query) || spent == INF || !prefix.fits(query.prefix, limit.most))
-            return {{}, INF, INF};
-        if (subgraph.last == limit.target) return {subgraph.prefix, spent, spent};
-        if (subgraph.visited[limit.target]) return {{}, INF, INF};
-        if (rest_any.empty()) prepare(clock);
-
-        for (const SegmentEnd &end : ends) newest[end.node] = -1;
-        ends.clear();
-        heap.clear();
-        best = -1;
-        closest = {INF, 0, -1};
-        ceiling = query.cutoff;
-        pruned = INF;
-        reach({spent, subgraph.last, prefix.labels, -1, -1});
-        if (prefix.open) follow(*prefix.open, {spent, subgraph.last, prefix.labels, -1, -1});
+        if (!suspended.take(query)) {
+            const double spent = total(costs, query.prefix);
+            if (!subgraph.enter(query) || spent == INF) return {{}, INF, INF};
+            const Encoding prefix = limit.encode(query.prefix);
+            if (prefix.labels > limit.most) return {{}, INF, INF};
+            if (subgraph.last == target) return {subgraph.prefix, spent, spent};
+            if (subgraph.visited[target]) return {{}, INF, INF};
+            if (rest_any.empty()) prepare(clock);
+            start(prefix, spent, query.cutoff);
+        }
         // One expansion is always made, so that the trees kept from it take the next call further.
         for (int step = 0; !heap.empty() && heap.front().bound < ceiling; ++step) {
-            if (step && clock.expired()) break;
+            if (step && clock.expired()) {
+                suspended.set(query);
+                break;
+            }
             std::pop_heap(heap.begin(), heap.end());
             const int index = heap.back().end;
             heap.pop_back();
@@ -63,7 +52,7 @@ class SegmentSearch {
         const bool optimal = answer.bound >= ceiling;
         answer.bound = std::min(answer.bound, ceiling);
         // At the very edge of the tolerance two trees may disagree, and Check has the last word.
-        if (auto path = path_to(best, prefix.open); limit.accepts(path)) {
+        if (auto path = path_to(best); limit.accepts(path)) {
             answer.cost = total(costs, path);
             answer.path = std::move(path);
             if (optimal) answer.bound = answer.cost;
@@ -89,16 +78,28 @@ class SegmentSearch {
         }
     };
 
+    void start(Encoding prefix, double spent, double cutoff) {
+        for (const SegmentEnd &end : ends) newest[end.node] = -1;
+        ends.clear();
+        heap.clear();
+        best = -1;
+        closest = {INF, 0, -1};
+        ceiling = cutoff;
+        pruned = INF;
+        open = prefix.open < 0 ? nullptr : limit.igp->tree(prefix.open);
+        reach({spent, subgraph.last, prefix.labels, -1, -1});
+        if (open) follow(*open, {spent, subgraph.last, prefix.labels, -1, -1});
+    }
+
     void prepare(const Clock &clock) {
-        const auto possible = limit.igp.towards(limit.target);
+        const auto possible = limit.igp->towards(target);
         clock.throw_if_cancelled();
-        rest_node = sweep(graph.in, graph.nodes, limit.target,
+        rest_node = sweep(graph.in, graph.nodes, target,
                           [&](Link link) { return possible[link.arc] ? costs[link.arc] : INF; });
         rest_one = rest_node;
-        for (const Link &link : graph.in[limit.target])
+        for (const Link &link : graph.in[target])
             rest_one[link.node] = std::min(rest_one[link.node], costs[link.arc]);
-        rest_any =
-            sweep(graph.in, graph.nodes, limit.target, [&](Link link) { return costs[link.arc]; });
+        rest_any = sweep(graph.in, graph.nodes, target, [&](Link link) { return costs[link.arc]; });
     }
 
     bool is_promising(double bound) {
@@ -108,7 +109,7 @@ class SegmentSearch {
 
     void expand(int index) {
         const SegmentEnd from = ends[index];
-        const Igp::Tree tree = limit.igp.tree(from.node);
+        const Igp::Tree tree = limit.igp->tree(from.node);
         follow(*tree, {from.cost, from.node, from.labels + 1, index, -1});
         for (const Link &link : graph.out[from.node])
             if (!(*tree)[link.arc] && subgraph.allows(link))
@@ -127,7 +128,7 @@ class SegmentSearch {
                 if (!is_promising(there + rest[link.node])) continue;
                 if (can_restart(link.node, there, start.labels)) continue;
                 reach({there, link.node, start.labels, start.parent, -1});
-                if (link.node != limit.target) pending.push_back({link.node, there});
+                if (link.node != target) pending.push_back({link.node, there});
             }
         }
     }
@@ -141,7 +142,7 @@ class SegmentSearch {
 
     void reach(SegmentEnd end) {
         const int left = limit.most - end.labels;
-        const bool arrived = end.node == limit.target;
+        const bool arrived = end.node == target;
         if (!arrived && left == 0) return;
         const double rest = (left == 1 ? rest_one : rest_any)[end.node];
         if (!is_promising(end.cost + rest)) return;
@@ -166,7 +167,7 @@ class SegmentSearch {
         }
     }
 
-    std::vector<int> path_to(int index, const Igp::Tree &open) {
+    std::vector<int> path_to(int index) {
         std::vector<int> walk; // backwards
         for (; index >= 0; index = ends[index].parent) {
             const SegmentEnd &end = ends[index];
@@ -175,7 +176,7 @@ class SegmentSearch {
                 continue;
             }
             const int start = end.parent < 0 ? subgraph.last : ends[end.parent].node;
-            const Igp::Tree tree = end.parent < 0 ? open : limit.igp.tree(start);
+            const Igp::Tree tree = end.parent < 0 ? open : limit.igp->tree(start);
             for (int node = end.node; node != start; node = graph.tail[walk.back()]) {
                 const auto in_tree = [&](Link link) { return (*tree)[link.arc]; };
                 walk.push_back(std::ranges::find_if(graph.in[node], in_tree)->arc);
@@ -184,14 +185,17 @@ class SegmentSearch {
         // Leaving each node by the walk's last arc out of it cuts out the cycles.
         for (size_t i = walk.size(); i--;) place[graph.tail[walk[i]]] = walk[i];
         std::vector<int> path = subgraph.prefix;
-        for (int node = subgraph.last; node != limit.target; node = graph.head[path.back()])
+        for (int node = subgraph.last; node != target; node = graph.head[path.back()])
             path.push_back(place[node]);
         return path;
     }
 
     const LabelLimit &limit;
+    const int target;
     Weights costs;
     Subgraph subgraph;
+    SuspendedQuery suspended;
+    Igp::Tree open; // of the segment that the prefix leaves open
     // Lower bounds on the cost to the target: by any route, by one segment, by one node segment.
     std::vector<double> rest_any, rest_one, rest_node;
     std::vector<SegmentEnd> ends;

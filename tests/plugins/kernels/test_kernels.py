@@ -12,7 +12,7 @@ from acg_host.model.arrays import Ragged
 from acg_host.model.problem import Problem, Rule, Topology
 from acg_host.model.queries import Answers, Proof
 from acg_plugins import _kernels, _trees
-from acg_plugins.compiled import rules_of
+from acg_plugins.path_rules import rules_of
 from tests import brute
 from tests.support import accepted_paths, all_paths, random_request, seeds
 

@@ -1,0 +1,77 @@
+// The searches that run beside a main one once a query has proven hard. All share its incumbent, so
+// whichever suits the query settles it. Turns are measured in work, never in time, so a busy
+// machine does the same as an idle one.
+#pragma once
+
+#include "blocks.hpp"
+#include "labelling.hpp"
+#include "leg_router.hpp"
+
+namespace acg {
+
+class AuxiliarySearches {
+  public:
+    std::optional<Relaxation> relaxation; // once the multipliers are known, if any is above 0
+
+    explicit AuxiliarySearches(Search &search) : search(search), dual(search), labelling(search) {}
+
+    void reset() {
+        phase = Phase::Unstarted;
+        relaxation.reset();
+        router.reset();
+    }
+
+    bool has_work() const {
+        return phase != Phase::Searching || !labelling.done || (router && !router->done());
+    }
+
+    // Does about so much work, with the subgraph at the end of the query's prefix.
+    void run(long work, const Clock &clock) {
+        if (phase == Phase::Unstarted) begin();
+        if (phase == Phase::Multipliers) find_multipliers(clock);
+        if (phase != Phase::Searching || search.incumbent.settled()) return;
+        if (router && !router->done()) {
+            const bool has_path = search.incumbent.answer.cost < INF;
+            routing_allowed += has_path && !labelling.done ? work / ROUTING_WITH_PATH : work;
+            while (router->work < routing_allowed && !clock.expired()) router->step();
+        }
+        if (!labelling.done) labelling.run(labelling.work + work, clock);
+    }
+
+  private:
+    enum class Phase { Unstarted, Multipliers, Searching };
+    static constexpr long ROUTING_WITH_PATH = 8; // times less work: a first path matters most
+
+    void begin() {
+        if (!search.rules.chains.empty() && has_waypoint_out_of_reach(search))
+            search.incumbent.prove(INF);
+        dual.start();
+        phase = Phase::Multipliers;
+    }
+
+    void find_multipliers(const Clock &clock) {
+        if (search.incumbent.settled()) return;
+        if (!search.completion->limits.empty()) {
+            while (!dual.done) {
+                dual.step(clock);
+                if (!dual.done && clock.expired()) return;
+            }
+            if (search.incumbent.settled()) return;
+            if (dual.binds()) relaxation.emplace(search, dual, clock);
+        }
+        phase = Phase::Searching;
+        if (search.rules.has_lower_bounds()) return; // neither search heeds one
+        labelling.start(relaxation ? &*relaxation : nullptr);
+        if (!search.rules.chains.empty()) router.emplace(search, dual);
+        routing_allowed = 0;
+    }
+
+    Search &search;
+    LagrangianDual dual;
+    Labelling labelling;
+    std::optional<LegRouter> router;
+    Phase phase = Phase::Unstarted;
+    long routing_allowed = 0;
+};
+
+} // namespace acg
