@@ -8,11 +8,11 @@ using namespace acg;
 namespace {
 
 // A search reads NumPy's memory in place, so this keeps the array alive.
-template <class Search> struct Bound : Search {
+template <class Search> struct WithCosts : Search {
     Array<double> array;
 
     template <class Kind>
-    Bound(const Kind &limit, Array<double> costs)
+    WithCosts(const Kind &limit, Array<double> costs)
         : Search(limit, per_arc(limit.graph, costs)), array(costs) {}
 };
 
@@ -31,9 +31,9 @@ template <class Kind> void bind_limit(nb::module_ &module, const char *name) {
 }
 
 template <class Kind, class Search> void bind_search(nb::module_ &module, const char *name) {
-    nb::class_<Bound<Search>>(module, name)
+    nb::class_<WithCosts<Search>>(module, name)
         .def(nb::init<const Kind &, Array<double>>(), nb::keep_alive<1, 2>())
-        .def("solve", solve_batch<Bound<Search>>);
+        .def("solve", solve_batch<WithCosts<Search>>);
 }
 
 } // namespace

@@ -1,13 +1,13 @@
 // The capacitated tree of a small network, as a partition of its nodes into subtrees.
 //
-// Every possible subtree is priced by dynamic programming. A Lagrangian relaxation of "each node
-// is in one subtree" then rules out nearly all of them, and a search combines the rest.
+// Every possible subtree is priced. A Lagrangian relaxation of "each node is in one subtree" then
+// rules out nearly all of them, and a search combines the rest. Costs and prices are rounded down
+// to a grid on which all their sums are exact, so every bound holds for the true costs.
 #pragma once
 
-#include <bit>
 #include <unordered_map>
 
-#include "tree_search.hpp"
+#include "subtrees.hpp"
 
 namespace acg {
 
@@ -16,119 +16,95 @@ class Partition : public TreeSearch<CapacityLimit> {
     static constexpr int MAX_NODES = 22;
 
     Partition(const CapacityLimit &limit, Weights costs)
-        : TreeSearch(limit, costs), count(graph.nodes - 1), everyone((1u << (count & 31)) - 1) {
+        : TreeSearch(limit, costs), count(graph.nodes - 1) {
         if (graph.nodes > MAX_NODES) throw std::invalid_argument("too many nodes to partition");
-    }
-
-    Answer solve(const Query &query, const Clock &clock) {
-        node = begin(query);
-        std::vector<int> tree;
-        if (!tighten(node) || !lightest(node, costs, tree)) return prove(INF);
-        offer(tree);
-        double bound = total(costs, tree);
-        if (bound < cutoff) polish(node, greedy(node), clock);
-        if (bound >= cutoff || answer.cost <= bound) return prove(bound);
-        price_subtrees();
-        const Rooted hung(graph, tree, limit.root);
-        prices.assign(count, 0);
-        for (int v : hung.order)
-            if (v != limit.root) prices[bit(v)] = costs[hung.link[v]];
-        bound = std::max(bound, ascend(clock));
-        // Passes under a rising threshold: the first that finds a tree finds the best.
-        for (double gap = dearest / 256; bound < goal(); gap *= 2) {
-            threshold = std::min(goal(), bound + gap);
-            if (!combine(clock)) break;
-            bound = std::max(bound, threshold);
-        }
-        return prove(bound);
+        for (double cost : costs) exact_costs.push_back({cost, 0});
     }
 
   private:
-    using Set = uint32_t;
-    struct Subtree {
-        Set nodes;
-        int size;
-        double cost;
+    // Of the subgradient method. Sifting costs as much as a round, and speeds up the later ones.
+    static constexpr int ROUNDS = 80, ROUNDS_PER_SIFT = 8, STALLS_PER_SHRINK = 4;
+    static constexpr double STEP_SHRINK = 0.7;
+    static constexpr double FIRST_GAP = 1.0 / 256; // of the largest cost; passes are cheap below it
+    static constexpr double WORTH_REPRICING = 4;   // times finer, for a new grid
+    static constexpr int VISITS_PER_STEP = 64;     // enough to outweigh a look at the clock
+
+    enum class Stage { Span, Price, Ascend, Combine };
+    struct Ascent {
+        std::vector<double> best_prices;
+        double best_value = -INF, step = 1;
+        int round = 0, stalls = 0;
+    };
+    // Some subtrees: the last, and the position in `choices` of those before it.
+    struct Choice {
+        NodeSet nodes;
+        int earlier;
+        double cost; // of them all, at their reduced costs, plus `paid`
+    };
+    struct Frame {
+        NodeSet rest;
+        int choice;
+        size_t next = 0; // among the subtrees that have the first node of `rest`
     };
 
-    // A function of a set that combines over its members, looked up by the set's two halves.
-    template <class T> struct Halves {
-        std::vector<T> low, high;
-        int split;
-        template <class Join>
-        Halves(const std::vector<T> &members, T none, Join join) : split(int(members.size()) / 2) {
-            const auto fill = [&](std::vector<T> &table, int first, int bits) {
-                table.assign(size_t(1) << bits, none);
-                for (Set set = 1; set < table.size(); ++set)
-                    table[set] =
-                        join(table[set & (set - 1)], members[first + std::countr_zero(set)]);
-            };
-            fill(low, 0, split);
-            fill(high, split, int(members.size()) - split);
-        }
-        template <class Join> T operator()(Set set, Join join) const {
-            return join(low[set & (low.size() - 1)], high[set >> split]);
-        }
-    };
-    static constexpr auto least = [](double a, double b) { return std::min(a, b); };
+    void start() override { stage = Stage::Span, bound = -INF, largest = INF; }
 
-    int bit(int v) const { return v - (v > limit.root); }
-    double goal() const { return std::min(cutoff, 2 * ceiling()); }
-
-    void price_subtrees() {
-        // A required link weighs less than any other, so each cheapest subtree takes it.
-        std::vector<std::vector<double>> between(count, std::vector<double>(count, INF));
-        std::vector<double> gates(count, INF), refund(count);
-        std::vector<Set> partners(count);
-        Set gated = 0;
-        for (const auto *links : {&node.free, &node.required})
-            for (int arc : *links) {
-                const bool required = links == &node.required;
-                const int a = graph.tail[arc], b = graph.head[arc];
-                const double weight = required ? -dearest : costs[arc];
-                const int v = bit(a == limit.root ? b : a), w = bit(b);
-                if (required) refund[v] += costs[arc] - weight;
-                if (a == limit.root || b == limit.root) {
-                    gates[v] = std::min(gates[v], weight);
-                    gated |= Set(required) << v;
-                } else {
-                    between[v][w] = between[w][v] = std::min(between[v][w], weight);
-                    partners[v] |= Set(required) << w, partners[w] |= Set(required) << v;
-                }
-            }
-        std::vector<Halves<double>> nearest;
-        for (const auto &row : between) nearest.emplace_back(row, INF, least);
-        const Halves<double> gate(gates, INF, least), refunds(refund, 0, std::plus{});
-        const Halves<Set> needed(partners, 0, std::bit_or{});
-
-        thread_local std::vector<double> spanning; // by set, for those within the limit
-        spanning.resize(size_t(everyone) + 1);
-        subtrees.clear();
-        for (Set set = 1; set <= everyone; ++set) {
-            const int size = std::popcount(set);
-            if (size > limit.most) {
-                set += (set & -set) - 1; // the sets skipped have all of this one's members
-                continue;
-            }
-            double inner = size == 1 ? 0 : INF;
-            for (Set rest = size == 1 ? 0 : set; rest; rest &= rest - 1) { // some node is a leaf
-                const Set others = set ^ (rest & -rest);
-                inner =
-                    least(inner, spanning[others] + nearest[std::countr_zero(rest)](others, least));
-            }
-            const double cost =
-                (spanning[set] = inner) + gate(set, least) + refunds(set, std::plus{});
-            const Set forced = set & gated;
-            if (cost < INF && !(needed(set, std::bit_or{}) & ~set) && !(forced & (forced - 1)))
-                subtrees.push_back({set, size, cost});
-        }
+    bool step() override {
+        if (stage == Stage::Span) span();
+        else if (stage == Stage::Price) price();
+        else if (stage == Stage::Ascend) ascend();
+        else combine();
+        return bound < goal();
     }
 
-    // The bound at the current prices, which asks only that the subtrees' sizes add up.
-    // Sets `cheapest` by size and `completion` by the number of nodes left.
+    double open_bound() const override { return bound > largest * graph.nodes ? INF : bound; }
+    double goal() const { return std::min(cutoff, 2 * largest * graph.nodes); }
+
+    // The minimum spanning tree is the first bound.
+    void span() {
+        stage = Stage::Price, bound = INF;
+        if (!lightest([&](int arc) { return costs[arc]; }, spanning_tree)) return;
+        offer(spanning_tree);
+        bound = spanning_cost = ExactSum(costs, spanning_tree).rounded_down();
+        if (bound < cutoff) start_local_search();
+    }
+
+    // The most that a node's price may be, if the largest cost is `cost`.
+    double price_limit(double cost) const {
+        return 2 * cost + std::max(0.0, std::min(cutoff, 2 * cost * graph.nodes) - spanning_cost);
+    }
+
+    void price() {
+        if (bound >= cutoff) return;
+        drop_dear_links(node, spanning_tree, spanning_cost, exact_costs);
+        largest = largest_cost(node), most_price = price_limit(largest);
+        grid = Grid(3 * graph.nodes * most_price); // a sum has each node's link and two prices
+        loss = 0;
+        for (const auto *links : {&node.required, &node.free})
+            for (int arc : *links)
+                if (grid.round_down(costs[arc]) != costs[arc]) loss = count * grid.spacing;
+        subtrees = price_subtrees(limit, node, costs, largest, grid);
+        const Rooted hung(graph, spanning_tree, limit.root);
+        prices.assign(count, 0);
+        for (int v : hung.order)
+            if (v != limit.root) prices[bit_of(limit, v)] = grid.round_down(costs[hung.link[v]]);
+        stage = Stage::Ascend, ascent = {};
+        ascend();
+    }
+
+    // True if rounding can hide what the tolerance does not, and the cutoff allows a finer grid.
+    bool grid_is_too_coarse() {
+        if (2 * loss <= TOLERANCE * std::abs(cutoff)) return false;
+        Subproblem narrower = node;
+        drop_dear_links(narrower, spanning_tree, spanning_cost, exact_costs);
+        return WORTH_REPRICING * price_limit(largest_cost(narrower)) < most_price;
+    }
+
+    // Raises the bound to that at the current prices, which asks only that the subtrees' sizes add
+    // up, and returns that. Sets `completion`, the least cost by the number of nodes left.
     double relax() {
         const Halves<double> price(prices, 0, std::plus{});
-        cheapest.assign(count + 1, {0, 0, INF});
+        std::vector<Subtree> cheapest(count + 1, {0, 0, INF});
         for (const Subtree &s : subtrees)
             if (const double cost = s.cost - price(s.nodes, std::plus{});
                 cost < cheapest[s.size].cost)
@@ -141,7 +117,9 @@ class Partition : public TreeSearch<CapacityLimit> {
                     cost < completion[left].cost)
                     completion[left] = {cheapest[size].nodes, size, cost};
         paid = std::accumulate(prices.begin(), prices.end(), 0.0);
-        return paid + completion[count].cost;
+        const double value = paid + completion[count].cost;
+        bound = std::max(bound, std::min(value, goal())); // those sifted out reach only the goal
+        return value;
     }
 
     // The subtrees, at their reduced costs, that can be part of a tree below `most`.
@@ -153,91 +131,139 @@ class Partition : public TreeSearch<CapacityLimit> {
                 visit(s, cost);
     }
 
-    // The subgradient method on the prices of the nodes.
-    double ascend(const Clock &clock) {
-        double best = -INF, step = 1;
-        std::vector<double> best_prices = prices;
-        for (int round = 0, stalled = 0; round < 80 && (round < 8 || !clock.expired()); ++round) {
+    // Some rounds of the subgradient method on the prices of the nodes.
+    void ascend() {
+        bool moved = true;
+        do {
             const double value = relax();
-            if (value >= goal()) return goal();
-            if (value > best) best = value, best_prices = prices;
-            else if (++stalled % 4 == 0) step *= 0.7;
-            if (round % 8 == 7) {
+            if (bound >= goal()) return;
+            if (value > ascent.best_value) ascent.best_value = value, ascent.best_prices = prices;
+            else if (++ascent.stalls % STALLS_PER_SHRINK == 0) ascent.step *= STEP_SHRINK;
+            if (++ascent.round % ROUNDS_PER_SIFT == 0) {
                 size_t kept = 0;
                 sift(goal(), [&](const Subtree &s, double) { subtrees[kept++] = s; });
                 subtrees.resize(kept);
             }
-            std::vector<double> missed(count, 1);
-            for (int left = count; left > 0; left -= completion[left].size)
-                for (int v = 0; v < count; ++v) missed[v] -= completion[left].nodes >> v & 1;
-            const double norm =
-                std::inner_product(missed.begin(), missed.end(), missed.begin(), 0.0);
-            if (norm == 0) break;
-            const double target = std::min(cutoff, best + dearest);
-            for (int v = 0; v < count; ++v) prices[v] += step * (target - value) / norm * missed[v];
-        }
-        prices = best_prices;
-        return std::min(relax(), goal());
+            moved = move_prices(std::min(cutoff, ascent.best_value + largest) - value);
+        } while (moved && ascent.round % ROUNDS_PER_SIFT);
+        if (moved && ascent.round < ROUNDS) return;
+        prices = ascent.best_prices;
+        relax();
+        stage = Stage::Combine, gap = FIRST_GAP * largest;
+        frames.clear();
     }
 
-    // Finds the best tree below the threshold, if there is one. False if time ran out.
-    bool combine(const Clock &clock) {
+    // Aims to raise the bound by `rise`. False if the relaxation has each node once already.
+    bool move_prices(double rise) {
+        std::vector<double> missed(count, 1);
+        for (int left = count; left > 0; left -= completion[left].size)
+            for (int v = 0; v < count; ++v) missed[v] -= completion[left].nodes >> v & 1;
+        const double norm = std::inner_product(missed.begin(), missed.end(), missed.begin(), 0.0);
+        for (int v = 0; v < count && norm > 0; ++v) {
+            const double moved = prices[v] + ascent.step * rise / norm * missed[v];
+            prices[v] = grid.round_down(std::clamp(moved, -most_price, most_price));
+        }
+        return norm > 0;
+    }
+
+    // Depth-first passes under a rising threshold, each of which finds the best tree below it.
+    void combine() {
+        if (frames.empty()) start_pass();
+        for (int visits = 0; visits < VISITS_PER_STEP && stage == Stage::Combine; ++visits) {
+            if (!descend()) frames.pop_back();
+            if (!frames.empty()) continue;
+            bound = std::max(bound, threshold);
+            return;
+        }
+    }
+
+    void start_pass() {
+        threshold = std::min(goal(), bound + std::max(gap, grid.spacing));
+        gap *= 2;
         by_first.assign(count, {});
         sift(threshold, [&](const Subtree &s, double cost) {
             by_first[std::countr_zero(s.nodes)].push_back({s.nodes, s.size, cost});
         });
-        const auto promise = [&](const Subtree &s) { return s.cost; };
-        for (auto &list : by_first) std::ranges::sort(list, {}, promise);
+        for (auto &list : by_first) std::ranges::sort(list, {}, &Subtree::cost);
         reached.clear();
-        chosen.clear();
-        return extend(everyone, count, paid, clock);
+        choices = {{0, -1, paid}};
+        frames = {{(1u << count) - 1, 0}};
     }
 
-    bool extend(Set rest, int left, double cost, const Clock &clock) {
-        if (!rest) return rebuild(), true;
-        const auto [at, fresh] = reached.try_emplace(rest, cost);
-        if (!fresh && at->second <= cost) return true;
-        at->second = cost;
-        if (reached.size() % 64 == 0 && clock.expired()) return false;
+    // Adds the next promising subtree to those of the last frame. False if there is none.
+    bool descend() {
+        Frame &frame = frames.back();
+        const int left = std::popcount(frame.rest);
+        const double spent = choices[frame.choice].cost, most = std::min(threshold, cutoff);
         double floor = INF;
         for (int size = 1; size <= std::min(left, limit.most); ++size)
-            floor = least(floor, completion[left - size].cost);
-        for (const Subtree &s : by_first[std::countr_zero(rest)]) {
-            const double most = least(threshold, cutoff);
-            if (cost + s.cost + floor >= most) break;
-            if ((s.nodes & ~rest) || cost + s.cost + completion[left - s.size].cost >= most)
+            floor = std::min(floor, completion[left - size].cost);
+        for (const auto &list = by_first[std::countr_zero(frame.rest)]; frame.next < list.size();) {
+            const Subtree &s = list[frame.next++];
+            const Choice choice{s.nodes, frame.choice, spent + s.cost};
+            if (choice.cost + floor >= most) break;
+            if ((s.nodes & ~frame.rest) || choice.cost + completion[left - s.size].cost >= most)
                 continue;
-            chosen.push_back(s.nodes);
-            if (!extend(rest ^ s.nodes, left - s.size, cost + s.cost, clock)) return false;
-            chosen.pop_back();
+            const NodeSet rest = frame.rest ^ s.nodes;
+            if (!rest) {
+                if (offer(links_of(choice)) && grid_is_too_coarse()) stage = Stage::Price;
+                return true;
+            }
+            const auto [best, fresh] = reached.try_emplace(rest, 0);
+            if (!fresh && !is_cheaper(choice, choices[best->second])) continue;
+            best->second = int(choices.size());
+            choices.push_back(choice);
+            frames.push_back({rest, best->second});
+            return true;
         }
-        return true;
+        return false;
+    }
+
+    // For two choices of the same nodes. The true costs decide what the grid cannot.
+    bool is_cheaper(const Choice &one, const Choice &other) const {
+        if (std::abs(one.cost - other.cost) >= loss) return one.cost < other.cost;
+        ExactSum difference(costs, links_of(one));
+        for (int arc : links_of(other)) difference.add(-costs[arc]);
+        return difference.rounded_down() < 0;
     }
 
     // Kruskal's algorithm within each chosen subtree, and then its cheapest link to the root.
-    void rebuild() {
-        Node inside{node.required, {}};
+    std::vector<int> links_of(Choice choice) const {
+        std::vector<NodeSet> subtree_of(graph.nodes);
+        for (; choice.nodes; choice = choices[choice.earlier])
+            for (int v = 0; v < graph.nodes; ++v)
+                if (v != limit.root && choice.nodes >> bit_of(limit, v) & 1)
+                    subtree_of[v] = choice.nodes;
+        std::vector<int> links, gates;
         for (int arc : node.free) {
             const int a = graph.tail[arc], b = graph.head[arc];
-            const Set ends = a == limit.root || b == limit.root ? 0 : 1u << bit(a) | 1u << bit(b);
-            if (ends && std::ranges::any_of(chosen, [&](Set set) { return (set & ends) == ends; }))
-                inside.free.push_back(arc);
+            if (!subtree_of[a] && !subtree_of[b]) continue;
+            if (a == limit.root || b == limit.root) gates.push_back(arc);
+            else if (subtree_of[a] == subtree_of[b]) links.push_back(arc);
         }
-        for (int arc : node.free)
-            if (graph.tail[arc] == limit.root || graph.head[arc] == limit.root)
-                inside.free.push_back(arc);
-        offer(greedy(inside));
+        links.insert(links.end(), gates.begin(), gates.end());
+        return greedy(links);
     }
 
     const int count; // nodes other than the root
-    const Set everyone;
-    Node node;
-    std::vector<Subtree> subtrees, cheapest, completion;
-    std::vector<std::vector<Subtree>> by_first;
+    std::vector<ExactPair> exact_costs;
+    Stage stage = Stage::Span;
+    std::vector<int> spanning_tree;
+    double spanning_cost = 0, bound = -INF;
+
+    Grid grid;
+    double largest = INF, most_price = 0; // in magnitude: of the links' costs, and of a price
+    double loss = 0;                      // the most that the grid takes off a tree's cost
+    std::vector<Subtree> subtrees, completion;
     std::vector<double> prices;
-    std::vector<Set> chosen;
-    std::unordered_map<Set, double> reached;
-    double paid = 0, threshold = INF;
+    double paid = 0; // the sum of the prices
+    Ascent ascent;
+
+    double gap = 0, threshold = INF;
+    std::vector<std::vector<Subtree>> by_first;
+    std::vector<Choice> choices;
+    std::vector<Frame> frames;
+    std::unordered_map<NodeSet, int> reached; // the cheapest choice that leaves these nodes
 };
 
 } // namespace acg

@@ -1,145 +1,122 @@
 // Branch and bound on links. A node's bound is a minimum spanning tree under Lagrangian penalties
-// on the cuts that earlier trees violated.
+// on the cuts that earlier trees violated. Weights are compared and added without rounding.
 #pragma once
 
-#include <unordered_set>
-
+#include "penalties.hpp"
 #include "tree_search.hpp"
 
 namespace acg {
 
 template <class Kind> class RelaxAndCut : public TreeSearch<Kind> {
     using Base = TreeSearch<Kind>;
-    using Base::answer, Base::costs, Base::cutoff, Base::limit;
-    using typename Base::Node;
+    using Base::costs, Base::cutoff, Base::limit, Base::node;
 
   public:
     using Base::graph;
 
-    RelaxAndCut(const Kind &limit, Weights costs) : Base(limit, costs), whole(all_whole(costs)) {}
-
-    Answer solve(const Query &query, const Clock &clock) {
-        std::vector<Node> open{this->begin(query)};
-        least_cut = INF;
-        for (bool first = true; !open.empty(); first = false) {
-            if (!first && (clock.expired() || open.size() * open[0].free.size() > MAX_LINKS)) break;
-            Node node = std::move(open.back());
-            open.pop_back();
-            if (!this->tighten(node) || pruned(node.bound) || !ascend(node, first, clock)) continue;
-            const int arc = choose(node);
-            drop_dear_links(node);
-            std::erase(node.free, arc);
-            open.push_back(node);
-            node.required.push_back(arc);
-            open.push_back(std::move(node));
-        }
-        for (const Node &node : open) least_cut = std::min(least_cut, node.bound);
-        return this->prove(least_cut);
+    RelaxAndCut(const Kind &limit, Weights costs)
+        : Base(limit, costs), penalties(graph), weights(graph.arcs) {
+        for (double cost : costs) lowest_total = std::min(lowest_total, cost * graph.nodes);
     }
 
   private:
-    static constexpr size_t MAX_LINKS = 20'000'000, MAX_CUT_LINKS = 5'000'000;
-    struct Penalty {
-        Cut cut;
-        uint64_t key;
-        double multiplier = 0;
-        int excess = 0, idle = 0;
+    // Of the subgradient method. The root's penalties serve every node, so it gets most rounds.
+    struct Schedule {
+        int rounds, stalls_per_halving;
+        double first_step;
+    };
+    static constexpr Schedule AT_ROOT{400, 15, 1}, BELOW_ROOT{20, 5, 0.5};
+    static constexpr double LEAST_STEP = 1e-3;
+    static constexpr double LARGEST_RISE = 0.1; // that a step aims for, as a share of the ceiling
+    static constexpr int GREEDY_EVERY = 4, LOCAL_SEARCH_EVERY = 16; // rounds; they cost more
+    // Multipliers so far above the costs that matter date from a dearer incumbent or query, and
+    // would take longer to shrink than to find again.
+    static constexpr double STALE_RATIO = 1e4;
+
+    struct Ascent {
+        bool at_root;
+        Schedule schedule = at_root ? AT_ROOT : BELOW_ROOT;
+        double step = schedule.first_step, best_value = -INF;
+        int round = 0, stalls = 0;
+        bool over = false;
+    };
+    // A node that waits: the current one as it was with so many links required and dropped.
+    struct Sibling {
+        size_t required, dropped;
+        double bound;
     };
 
-    bool pruned(double bound) {
-        if (whole && std::abs(bound) < 1e9) bound = std::ceil(bound - 1e-6);
-        if (bound < cutoff && bound <= this->ceiling()) return false;
-        least_cut = std::min(least_cut, bound);
+    void start() override {
+        siblings.clear();
+        bound = -INF, ascent = {true};
+    }
+
+    bool step() override {
+        if (this->pruned(bound)) return backtrack();
+        return (ascent.over ? branch() : ascend()) || backtrack();
+    }
+
+    // Bounds only rise on the way down, so the first sibling has the least.
+    double open_bound() const override { return siblings.empty() ? bound : siblings[0].bound; }
+
+    // One round of the subgradient method. False if the node needs no more search.
+    bool ascend() {
+        penalties.spread(STALE_RATIO * (std::abs(cutoff) - lowest_total));
+        for (const auto *links : {&node.required, &node.free})
+            for (int arc : *links) weights[arc] = two_sum(costs[arc], penalties.by_link[arc]);
+        if (!this->lightest([&](int arc) { return weights[arc]; }, tree)) return false;
+        ExactSum sum(costs, tree);
+        sum.add(total(penalties.by_link, tree) - penalties.allowance);
+        const double value = sum.rounded_down();
+        this->offer(tree);
+        if (ascent.at_root && ascent.round % LOCAL_SEARCH_EVERY == 0) this->start_local_search();
+        else if (ascent.round % GREEDY_EVERY == 0) this->offer(this->greedy(node.free));
+        if (value > ascent.best_value)
+            ascent.best_value = value, best_weights = weights, best_tree = tree;
+        else if (++ascent.stalls % ascent.schedule.stalls_per_halving == 0) ascent.step /= 2;
+        bound = std::max(bound, value);
+        if (bound >= cutoff) return true; // the next step prunes it
+        const double norm = penalties.subgradient(limit, tree);
+        const double target = std::min(cutoff, ascent.best_value + LARGEST_RISE * this->ceiling());
+        if (norm > 0) penalties.move(ascent.step * (target - value) / norm);
+        ascent.over =
+            norm == 0 || ++ascent.round == ascent.schedule.rounds || ascent.step <= LEAST_STEP;
         return true;
     }
 
-    // The subgradient method. False if the node needs no children.
-    bool ascend(Node &node, bool first, const Clock &clock) {
-        best_value = -INF;
-        double step = first ? 1 : 0.5;
-        for (int round = 0, stalled = 0; round < (first ? 400 : 20) && step > 1e-3; ++round) {
-            const double offset = penalise();
-            if (!this->lightest(node, weights, tree)) return false;
-            const double value = total(weights, tree) - offset * (1 + 1e-14);
-            this->offer(tree);
-            if (first && round % 16 == 0) this->polish(node, this->greedy(node), clock);
-            else if (round % 4 == 0) this->offer(this->greedy(node));
-            if (value > best_value) best_value = value, best_weights = weights, best_tree = tree;
-            else if (++stalled % (first ? 15 : 5) == 0) step /= 2;
-            if (pruned(node.bound = std::max(node.bound, value))) return false;
-            const double norm = subgradient();
-            if (norm == 0 && accepts(limit, tree)) return false; // no penalty is left to pay
-            if (norm == 0 || clock.expired()) break;
-            const double target = std::min(cutoff, best_value + this->ceiling() / 10);
-            for (Penalty &p : penalties)
-                p.multiplier =
-                    std::max(0.0, p.multiplier + step * (target - value) / norm * p.excess);
-        }
-        return best_tree.size() > node.required.size();
+    // Requires the most penalised free link of the best tree. The sibling goes without it.
+    bool branch() {
+        const Arcs choices = Arcs(best_tree).subspan(node.required.size());
+        if (choices.empty()) return false; // its one tree has been offered
+        const auto penalty = [&](int arc) { return best_weights[arc].rounded - costs[arc]; };
+        const int chosen = std::ranges::max(choices, {}, penalty);
+        this->drop_dear_links(node, best_tree, ascent.best_value, best_weights);
+        node.drop_if([&](int arc) { return arc == chosen; });
+        siblings.push_back({node.required.size(), node.dropped.size(), bound});
+        node.required.push_back(chosen);
+        ascent = {false};
+        return this->tighten();
     }
 
-    // Sets the weights, and returns what the penalties allow for free.
-    double penalise() {
-        weights.assign(costs.begin(), costs.end());
-        double offset = 0;
-        for (const Penalty &p : penalties) {
-            if (p.multiplier == 0) continue;
-            for (int arc : p.cut.links) weights[arc] += p.multiplier;
-            offset += p.multiplier * p.cut.most;
-        }
-        return offset;
+    // False if no node is left.
+    bool backtrack() {
+        if (siblings.empty()) return bound = INF, false;
+        const Sibling next = siblings.back();
+        siblings.pop_back();
+        node.required.resize(next.required);
+        node.free.insert(node.free.end(), node.dropped.begin() + next.dropped, node.dropped.end());
+        node.dropped.resize(next.dropped);
+        bound = next.bound, ascent = {false};
+        return true;
     }
 
-    // Takes in the cuts that the tree violates, and lets go of idle ones. Returns the squared norm.
-    double subgradient() {
-        std::erase_if(penalties, [&](Penalty &p) {
-            if ((p.idle = p.multiplier > 0 ? 0 : p.idle + 1) < 30) return false;
-            cut_links -= p.cut.links.size();
-            return keys.erase(p.key) > 0;
-        });
-        limit.separate(tree, [&](uint64_t key, auto build) {
-            if (cut_links > MAX_CUT_LINKS || !keys.insert(key).second) return;
-            penalties.push_back({build(), key});
-            cut_links += penalties.back().cut.links.size();
-        });
-        in_tree.assign(graph.arcs, 0);
-        for (int arc : tree) in_tree[arc] = 1;
-        double norm = 0;
-        for (Penalty &p : penalties) {
-            p.excess = -p.cut.most;
-            for (int arc : p.cut.links) p.excess += in_tree[arc];
-            if (p.multiplier == 0) p.excess = std::max(p.excess, 0);
-            norm += double(p.excess) * p.excess;
-        }
-        return norm;
-    }
-
-    // The most penalised free link of the best tree.
-    int choose(const Node &node) const {
-        const auto penalty = [&](int arc) { return best_weights[arc] - costs[arc]; };
-        return std::ranges::max(Arcs(best_tree).subspan(node.required.size()), {}, penalty);
-    }
-
-    // A link goes if swapping it into the best tree already reaches the cutoff.
-    void drop_dear_links(Node &node) {
-        const Rooted hung(graph, best_tree, limit.root);
-        for (int arc : node.required) best_weights[arc] = -INF;
-        std::erase_if(node.free, [&](int arc) {
-            double saved = -INF;
-            hung.between(graph.tail[arc], graph.head[arc],
-                         [&](int old) { saved = std::max(saved, best_weights[old]); });
-            return pruned(best_value + (best_weights[arc] - saved));
-        });
-    }
-
-    const bool whole;
-    std::vector<Penalty> penalties;
-    std::unordered_set<uint64_t> keys;
-    size_t cut_links = 0;
-    std::vector<double> weights, best_weights;
+    Penalties penalties;
+    double lowest_total = 0; // at most 0, and below every tree's cost
+    std::vector<Sibling> siblings;
+    double bound = -INF; // of the current node
+    Ascent ascent{true};
+    std::vector<ExactPair> weights, best_weights;
     std::vector<int> tree, best_tree;
-    std::vector<uint8_t> in_tree;
-    double best_value = -INF, least_cut = INF;
 };
 
 } // namespace acg
