@@ -77,7 +77,7 @@ def _usage(
         stacks = (
             notes.get(assignments.index(p), {}).get("labels")
             for p in holders
-            if len(p.constraints) == 1
+            if sum(isinstance(held, SrLabels) for held in p.constraints) == 1
         )
         use = next((len(stack) for stack in stacks if stack is not None), None)
     slack = None
