@@ -8,9 +8,9 @@ find_package(nanobind CONFIG REQUIRED)
 
 option(SANITIZE "Build with AddressSanitizer and UBSan" OFF)
 
-# Each module has its own domain because both bind acg::Graph. NOMINSIZE keeps -O3.
-function(add_kernel name source folder)
-  nanobind_add_module(${name} NB_STATIC NOMINSIZE NB_DOMAIN acg${name} ${source})
+# The modules of a domain share their acg::Graph, which only one of them binds. NOMINSIZE keeps -O3.
+function(add_kernel name domain source folder)
+  nanobind_add_module(${name} NB_STATIC NOMINSIZE NB_DOMAIN acg_${domain} ${source})
   target_include_directories(${name} PRIVATE native)
   target_compile_options(${name} PRIVATE -Wall -Wextra -ffp-contract=off)
   if(SANITIZE)
@@ -21,6 +21,8 @@ function(add_kernel name source folder)
   install(TARGETS ${name} LIBRARY DESTINATION ${folder})
 endfunction()
 
-add_kernel(_paths native/paths.cpp acg_host/search/structures)
-add_kernel(_kernels plugins/kernels/module.cpp acg_plugins)
-add_kernel(_trees plugins/kernels/trees/module.cpp acg_plugins)
+add_kernel(_paths host native/paths.cpp acg_host/search/structures)
+add_kernel(_flows host native/flows.cpp acg_host/search/structures)
+add_kernel(_bundle host native/bundle.cpp acg_host/search/master)
+add_kernel(_kernels paths plugins/kernels/module.cpp acg_plugins)
+add_kernel(_trees trees plugins/kernels/trees/module.cpp acg_plugins)

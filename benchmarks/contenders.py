@@ -8,7 +8,7 @@ from unittest.mock import patch
 
 import acg_host as acg
 from acg_host import generator
-from acg_host.search import strategies
+from acg_host.search import auto, strategies
 from benchmarks import baselines
 from benchmarks.instances import Instance, check
 
@@ -45,7 +45,7 @@ def on_host(host: acg.Host, options: acg.Options) -> Contender:
 
 def without_master(contender: Contender) -> Contender:
     def solve(request: acg.Request, limit: float) -> acg.Result:
-        with patch.object(strategies, "_MASTER_AFTER", math.inf):
+        with patch.object(auto, "_MASTER_AFTER", math.inf):
             return contender(request, limit)
 
     return solve

@@ -24,6 +24,7 @@ class Ability(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     ABILITY_EXPLAIN: _ClassVar[Ability]
     ABILITY_CACHE: _ClassVar[Ability]
     ABILITY_INLINE_OPEN: _ClassVar[Ability]
+    ABILITY_ARC_BOUNDS: _ClassVar[Ability]
 
 class Proof(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -50,6 +51,7 @@ ABILITY_NEGATIVE_COSTS: Ability
 ABILITY_EXPLAIN: Ability
 ABILITY_CACHE: Ability
 ABILITY_INLINE_OPEN: Ability
+ABILITY_ARC_BOUNDS: Ability
 PROOF_NOTHING: Proof
 PROOF_LOWER_BOUND: Proof
 PROOF_OPTIMAL: Proof
@@ -197,18 +199,20 @@ class SolveRequest(_message.Message):
     def __init__(self, tasks: _Optional[_Iterable[_Union[SolveTask, _Mapping]]] = ..., seconds: _Optional[float] = ..., open: _Optional[_Iterable[_Union[Problem, _Mapping]]] = ..., close: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class SolveTask(_message.Message):
-    __slots__ = ("atomic", "costs", "cutoffs", "prefixes", "banned")
+    __slots__ = ("atomic", "costs", "cutoffs", "prefixes", "banned", "arc_bounds")
     ATOMIC_FIELD_NUMBER: _ClassVar[int]
     COSTS_FIELD_NUMBER: _ClassVar[int]
     CUTOFFS_FIELD_NUMBER: _ClassVar[int]
     PREFIXES_FIELD_NUMBER: _ClassVar[int]
     BANNED_FIELD_NUMBER: _ClassVar[int]
+    ARC_BOUNDS_FIELD_NUMBER: _ClassVar[int]
     atomic: int
     costs: Vector
     cutoffs: bytes
     prefixes: Rows
     banned: Rows
-    def __init__(self, atomic: _Optional[int] = ..., costs: _Optional[_Union[Vector, _Mapping]] = ..., cutoffs: _Optional[bytes] = ..., prefixes: _Optional[_Union[Rows, _Mapping]] = ..., banned: _Optional[_Union[Rows, _Mapping]] = ...) -> None: ...
+    arc_bounds: bool
+    def __init__(self, atomic: _Optional[int] = ..., costs: _Optional[_Union[Vector, _Mapping]] = ..., cutoffs: _Optional[bytes] = ..., prefixes: _Optional[_Union[Rows, _Mapping]] = ..., banned: _Optional[_Union[Rows, _Mapping]] = ..., arc_bounds: bool = ...) -> None: ...
 
 class SolveResponse(_message.Message):
     __slots__ = ("results",)
@@ -217,16 +221,18 @@ class SolveResponse(_message.Message):
     def __init__(self, results: _Optional[_Iterable[_Union[SolveResult, _Mapping]]] = ...) -> None: ...
 
 class SolveResult(_message.Message):
-    __slots__ = ("found", "solutions", "proofs", "lower_bounds")
+    __slots__ = ("found", "solutions", "proofs", "lower_bounds", "arc_bounds")
     FOUND_FIELD_NUMBER: _ClassVar[int]
     SOLUTIONS_FIELD_NUMBER: _ClassVar[int]
     PROOFS_FIELD_NUMBER: _ClassVar[int]
     LOWER_BOUNDS_FIELD_NUMBER: _ClassVar[int]
+    ARC_BOUNDS_FIELD_NUMBER: _ClassVar[int]
     found: bytes
     solutions: Rows
     proofs: bytes
     lower_bounds: bytes
-    def __init__(self, found: _Optional[bytes] = ..., solutions: _Optional[_Union[Rows, _Mapping]] = ..., proofs: _Optional[bytes] = ..., lower_bounds: _Optional[bytes] = ...) -> None: ...
+    arc_bounds: bytes
+    def __init__(self, found: _Optional[bytes] = ..., solutions: _Optional[_Union[Rows, _Mapping]] = ..., proofs: _Optional[bytes] = ..., lower_bounds: _Optional[bytes] = ..., arc_bounds: _Optional[bytes] = ...) -> None: ...
 
 class CheckRequest(_message.Message):
     __slots__ = ("tasks", "seconds", "explain")

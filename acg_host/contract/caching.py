@@ -50,7 +50,7 @@ class Packer:
             message.data = pack(values)
 
     def task(self, atomic: int, task: Task, message: pb.SolveTask) -> None:
-        message.atomic = atomic
+        message.atomic, message.arc_bounds = atomic, task.arc_bounds
         self.vector(task.costs, message.costs, task.keep)
         pack_queries(task.queries, message)
 

@@ -73,6 +73,8 @@ def pack_answers(answers: Answers, result: pb.SolveResult) -> None:
     result.found, result.proofs = answers.found.tobytes(), pack(answers.proofs)
     result.lower_bounds = pack(answers.bounds)
     pack_rows(answers.paths, result.solutions)
+    if answers.arc_bounds is not None:
+        result.arc_bounds = pack(answers.arc_bounds)
 
 
 def expect_results(results: Sized, tasks: Sized) -> None:
@@ -84,11 +86,14 @@ def unpack_answers(result: pb.SolveResult, count: int) -> Answers:
     proofs = _column(result.proofs, 1, count, "proofs")
     if proofs.translate(None, bytes(Proof)):
         raise Malformed("a proof that the contract does not have")
+    if len(arc_bounds := result.arc_bounds) % 8:
+        raise Malformed("arc bounds that are not whole doubles")
     return Answers(
         unpack_rows(result.solutions, count),
         np.frombuffer(_column(result.found, 1, count, "found"), np.uint8) != 0,
         np.frombuffer(proofs, np.uint8),
         np.frombuffer(_column(result.lower_bounds, 8, count, "lower bounds"), "<f8"),
+        np.frombuffer(arc_bounds, "<f8") if arc_bounds else None,
     )
 
 

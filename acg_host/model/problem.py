@@ -18,6 +18,7 @@ Ability: TypeAlias = Literal[
     "explain",
     "cache",
     "inline_open",
+    "arc_bounds",
 ]
 
 

@@ -49,6 +49,7 @@ class Answers:
     found: Flags
     proofs: Codes
     bounds: Floats  # read only where the proof is LOWER_BOUND
+    arc_bounds: Floats | None = None  # by arc, where a task asked for them
 
     @classmethod
     def nothing(cls, count: int) -> Answers:
@@ -89,6 +90,7 @@ class Task:
     costs: Floats  # +inf strikes an arc out
     queries: Queries
     keep: bool = True  # these costs will be used again, unchanged
+    arc_bounds: bool = False  # asks for a bound on the solutions with each arc, too
 
 
 @dataclass(frozen=True)

@@ -93,3 +93,7 @@ class Atomic:
     def explain(self, arcs: Sequence[int]) -> Mapping[str, Sequence[Term]]:
         """Optional. Titled notes on an accepted solution, to show beside the answer."""
         raise NotImplementedError
+
+    def arc_bounds(self, costs: Floats, budget: Budget) -> Floats | None:
+        """With "arc_bounds". For each arc, a proven bound on the accepted solutions that use it."""
+        raise NotImplementedError(f"{type(self).__name__} must define arc_bounds(costs, budget)")

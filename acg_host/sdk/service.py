@@ -13,7 +13,7 @@ import numpy as np
 from acg_host.contract import atomic_pb2 as pb
 from acg_host.contract import wire
 from acg_host.contract.caching import Missing, Store
-from acg_host.model.arrays import Codes
+from acg_host.model.arrays import Codes, Floats
 from acg_host.model.problem import Ability, Declaration
 from acg_host.model.queries import Answers
 from acg_host.sdk.atomic import Atomic, Budget, Refusal
@@ -87,7 +87,7 @@ class Service:
             costs = self._store.vector(task.costs, atomic.problem.topology.arcs)
             with lock:
                 share = budget._share(len(request.tasks) - done)
-                answers = self._solve(atomic, costs, wire.unpack_queries(task), share)
+                answers = self._answer(atomic, costs, task, share)
             wire.pack_answers(answers, response.results.add())
         return response
 
@@ -105,6 +105,16 @@ class Service:
                 if request.explain and len(solutions):
                     wire.pack_notes(atomic.explain(solutions[0].tolist()), result)
         return response
+
+    def _answer(self, atomic: Atomic, costs: Floats, task: pb.SolveTask, budget: Budget) -> Answers:
+        queries = wire.unpack_queries(task)
+        if not (task.arc_bounds and "arc_bounds" in atomic.declaration.abilities):
+            return self._solve(atomic, costs, queries, budget)
+        bounds = atomic.arc_bounds(costs, budget)
+        answers = (
+            self._solve(atomic, costs, queries, budget) if len(queries) else Answers.nothing(0)
+        )
+        return answers if bounds is None else replace(answers, arc_bounds=np.asarray(bounds, float))
 
     def _open_all(self, problems: Iterable[pb.Problem]) -> None:
         for message in problems:

@@ -1,6 +1,7 @@
 """What the master and the tree share, and the round with which every search opens."""
 
 from collections.abc import Sequence
+from copy import copy
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from acg_host.search.atomics import Atomics
 from acg_host.search.checking.consensus import Consensus
 from acg_host.search.checking.validator import Validator
 from acg_host.search.state import State
+from acg_host.search.structures.paths import Paths
 from acg_host.search.structures.space import SolutionSpace
 
 ROOT = Ragged.empty(1)
@@ -20,7 +22,10 @@ class Context:
     def __init__(
         self, space: SolutionSpace, atomics: Atomics, state: State, options: Options
     ) -> None:
+        if isinstance(space, Paths):
+            space = copy(space)  # the search strikes arcs out of it
         self.space, self.state, self.options = space, state, options
+        self._costs_given = space.costs
         self.validator = Validator(atomics, space, options.heuristic)
         self.consensus = Consensus(self.validator, state, space)
         self.count = self.validator.count
@@ -40,7 +45,7 @@ class Context:
             self.root_bounds[k] = bound = max(self.root_bounds[k], float(reply.bounds[0]))
             if reply.found[0]:
                 state.root_solutions[k] = reply.paths.items
-            if bound == np.inf:
+            if bound == np.inf and self.space.costs is self._costs_given:
                 state.refuted_by = k
             if bound >= min(reply.costs[0], state.cutoff) or not self.validator.exact[k]:
                 self.unsettled = [other for other in self.unsettled if other != k]

@@ -4,9 +4,8 @@ from typing import Final
 
 from acg_host.sdk import Declaration, Kind
 
-_QUERIES: Final = ("prefix", "banned", "budget")
-
-_PATHS: Final = (*_QUERIES, "resume")
+_QUERIES: Final = ("prefix", "banned", "budget", "resume")
+_PATHS: Final = (*_QUERIES, "arc_bounds")
 
 MULTIPULSE = Declaration(
     "multipulse", [Kind("bound"), Kind("include")], exact=True, abilities=_PATHS

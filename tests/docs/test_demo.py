@@ -18,7 +18,7 @@ def demo():
 
 @pytest.fixture(scope="module")
 def optimum(demo):
-    """From every path of up to nine links, with NetworkX as the IGP."""
+    """From every path of up to eleven links, with NetworkX as the IGP."""
     network, graph = demo.network, nx.Graph()
     for arc in range(network.arcs):
         ends = network.nodes[network.tails[arc]], network.nodes[network.heads[arc]]
@@ -34,9 +34,11 @@ def optimum(demo):
             or [path[: end + 1]] == [*nx.all_shortest_paths(graph, path[0], path[end], "distance")]
         )
 
-    paths = nx.all_simple_paths(graph, "Hamburg", "Dresden", cutoff=9)
-    priced = sorted((nx.path_weight(graph, p, "delay"), p) for p in paths if "Frankfurt" in p)
-    return next(delay for delay, path in priced if fits(path, 3))
+    paths = nx.all_simple_paths(graph, "Hamburg", "Dresden", cutoff=11)
+    timely = [
+        p for p in paths if "Frankfurt" in p and 5 <= nx.path_weight(graph, p, "delay") <= 5.5
+    ]
+    return next(len(path) - 1 for path in sorted(timely, key=len) if fits(path, 3))
 
 
 def test_make_demo_proves_the_optimum_with_master_and_tree(optimum):

@@ -48,7 +48,7 @@ def test_the_page_has_route_favourites_constraints_labels_and_history(host, page
         assert shown.all(f"show-{index}")[0]["type"] == "checkbox"
         assert atomic.plugin in shown.text
         assert atomic.constraints[0] in shown.text
-    assert "KoblenzFrankfurtDresden" in shown.text
+    assert "".join(result.atomics[-1].notes["labels"]) in shown.text
     assert shown.all("bound")[0]["d"]
     assert shown.all("incumbent")[0]["d"]
     assert not any(e.keys() & {"src", "href"} or e["tag"] == "script" for e in shown.elements)

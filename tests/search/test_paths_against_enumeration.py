@@ -7,7 +7,7 @@ import pytest
 
 import acg_host as acg
 from acg_host import generator
-from acg_host.search import strategies
+from acg_host.search import auto
 from acg_host.search.master.lagrangian import Multipliers
 from acg_host.search.tree import prefix_tree, quotas
 from tests.support import assert_right, brute, meets, plugins_file, random_request, seeds
@@ -81,12 +81,12 @@ def test_the_bundled_plugins_as_assigned(host, split):
 
 def test_the_masters_turns_and_its_prices_in_the_tree(host, monkeypatch):
     """What `auto` does on long runs, brought forward to small ones."""
-    strategies.preload_master().join()
     priced, bounds = [], Multipliers.bounds
     monkeypatch.setattr(Multipliers, "bounds", lambda *a: priced.append(1) or bounds(*a))
     monkeypatch.setattr(quotas, "_UNLIMITED_NODES", 5)
     monkeypatch.setattr(prefix_tree, "_FIRST_WAVE", 2)
-    monkeypatch.setattr(strategies, "_MASTER_AFTER", 0)
+    monkeypatch.setattr(auto, "_MASTER_AFTER", 0)
+    monkeypatch.setattr(auto, "_MASTER_SHARE", 0.9)
     for seed in seeds(10):
         request = generator.feasible(generator.grid(7, seed), 14, seed)
         result = host.answer(request, acg.Options(split=True))

@@ -13,6 +13,7 @@ from acg_host.search.structures.space import SolutionSpace
 _WINDOW = 400_000  # arcs on record between audits
 _KEPT = 50_000  # arcs of the earliest records, which stay: they cover the top of the tree
 _PRICINGS = 32  # the latest certificates under other costs
+_ARC_BOUNDS = 2  # for each atomic: its first answer, which strikes out most, and its latest
 _SLACK = 1e-6  # looser than the tolerance, so that an honest LP solver is not accused
 
 
@@ -56,6 +57,7 @@ class CertificateAudit:
         self._certificates: list[_Record] = []
         self._solutions: list[_Record] = []
         self._pricings: deque[tuple[Task, float]] = deque(maxlen=_PRICINGS)
+        self._arc_bounds: dict[int, list[tuple[Floats, Floats]]] = {}  # with their costs
         self._size = 0
 
     @property
@@ -70,6 +72,9 @@ class CertificateAudit:
         elif len(queries) == 1 and bounds[0] > -np.inf:
             self._pricings.append((task, float(bounds[0])))
 
+    def bounded_arcs(self, task: Task, bounds: Floats) -> None:
+        self._arc_bounds.setdefault(task.atomic, [])[_ARC_BOUNDS - 1 :] = [(task.costs, bounds)]
+
     def accepted(self, atomic: int, solutions: Ragged, rows: Flags) -> None:
         self._solutions.append(_Record(atomic, solutions, rows))
         self._size += len(solutions.items) + len(solutions)
@@ -79,9 +84,8 @@ class CertificateAudit:
         for atomic in {record.atomic for record in self._solutions}:
             offered, accepted = _gather(self._solutions, atomic)
             solutions = offered.take(np.flatnonzero(accepted))
-            found = (
-                found or self._by_prefix(atomic, solutions) or self._by_pricing(atomic, solutions)
-            )
+            for search in (self._by_prefix, self._by_pricing, self._by_arc):
+                found = found or search(atomic, solutions)
         for records in (self._certificates, self._solutions):
             sizes = np.cumsum([len(record.rows.items) + len(record.rows) for record in records])
             del records[np.searchsorted(sizes, _KEPT) + 1 :]
@@ -95,6 +99,7 @@ class CertificateAudit:
         keys = fingerprints(prefixes)[0]
         order = np.lexsort((bounds, keys))
         keys, bounds = keys[order], bounds[order]
+        # A solution with an arc struck out since costs inf, and so contradicts nothing.
         costs = solutions.sums(self._space.costs)
         # Every prefix of every solution, the empty one included.
         wanted = np.concatenate([np.zeros(len(costs), np.uint64), fingerprints(solutions)[1]])
@@ -110,6 +115,13 @@ class CertificateAudit:
                 costs = solutions.sums(task.costs)[fitting]
                 if exceeds(bound, costs).any():
                     return Contradiction(atomic, bound, costs.min())
+        return None
+
+    def _by_arc(self, atomic: int, solutions: Ragged) -> Contradiction | None:
+        for arc_costs, arc_bounds in self._arc_bounds.get(atomic, ()):
+            bounds, costs = arc_bounds[solutions.items], solutions.sums(arc_costs)[solutions.owners]
+            if len(wrong := np.flatnonzero(exceeds(bounds, costs))):
+                return Contradiction(atomic, bounds[wrong[0]], costs[wrong[0]])
         return None
 
 

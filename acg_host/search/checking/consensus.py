@@ -20,12 +20,10 @@ _MORE_TIME = 4  # for a Check that left every solution undecided
 
 class Consensus:
     def __init__(self, validator: Validator, state: State, space: SolutionSpace) -> None:
-        self._validator, self._state, self._space, self._costs = (
-            validator,
-            state,
-            space,
-            space.costs,
-        )
+        self._validator, self._state, self._space = validator, state, space
+        self._costs = space.costs
+        infos = enumerate(validator.atomics.infos)
+        self._without_check = [k for k, info in infos if "check" not in info.abilities]
         self._rejections = np.ones((2, validator.count))  # and questions, by atomic
         self._seen: set[int] = set()
         self._undecided = Ragged.empty(0)
@@ -42,12 +40,7 @@ class Consensus:
         """
         count = self._validator.count
         table = np.where(np.arange(count)[:, None] == finders, ACCEPTED, UNKNOWN)
-        order = list(range(count))
-        stages = [order]
-        if len(solutions) > _MANY and not thorough:
-            order = np.argsort(-self._rejections[0] / self._rejections[1]).tolist()
-            stages = [order[:1], order[1:3], order[3:]]
-        for stage in stages:
+        for stage in [list(range(count))] if thorough else self._stages(len(solutions)):
             alive = ~(table == REJECTED).any(axis=0)
             asked = [(k, np.flatnonzero(alive & (table[k] == UNKNOWN))) for k in stage]
             asked = [(k, rows) for k, rows in asked if len(rows)]
@@ -63,6 +56,13 @@ class Consensus:
                 if costs[row] < self._state.cost and self._space.admits(solutions[row]):
                     self._state.improve(float(costs[row]), solutions[row])
         return table
+
+    def _stages(self, solutions: int) -> list[list[int]]:
+        """Whom to ask, one group after another. Without Check each verdict takes a whole Solve."""
+        strictest_first = np.argsort(-self._rejections[0] / self._rejections[1]).tolist()
+        quick = [k for k in strictest_first if k not in self._without_check]
+        slow = [[k] for k in strictest_first if k in self._without_check]
+        return [quick[:1], quick[1:3], quick[3:], *slow] if solutions > _MANY else [quick, *slow]
 
     def consider(
         self, candidates: Ragged, finders: Index, seconds: float, leaves: Ragged | None = None

@@ -1,17 +1,19 @@
 """Stands between the search and the atomics, and lets nothing through unchecked."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from acg_host.model.arrays import Codes, Ragged
+from acg_host.model.arrays import Codes, Floats, Ragged
 from acg_host.model.errors import PluginError
 from acg_host.model.numbers import show
-from acg_host.model.queries import Answers, Proof, Task, Verdict
+from acg_host.model.queries import Answers, Proof, Queries, Task, Verdict
 from acg_host.search.atomics import Atomics, CostedAnswers
 from acg_host.search.checking.certificates import CertificateAudit, exceeds
 from acg_host.search.structures.space import SolutionSpace
+
+_NO_QUERIES = Queries.after(Ragged.empty(0))
 
 
 class Validator:
@@ -20,6 +22,11 @@ class Validator:
         self.count = len(atomics.infos)
         self.trusted = [info.trusted and not heuristic for info in atomics.infos]
         self.exact = [s.exact and t for s, t in zip(atomics.infos, self.trusted, strict=True)]
+        self.bounding_arcs = [
+            k
+            for k, info in enumerate(atomics.infos)
+            if self.trusted[k] and {"arc_bounds", "banned"} <= {*info.abilities}
+        ]
         self._certificates = CertificateAudit(space)
         self._rounds = 0
 
@@ -36,6 +43,27 @@ class Validator:
                 self._certificates.accepted(atomic, solutions, codes == Verdict.ACCEPTED.value)
         self._count_round()
         return verdicts
+
+    def arc_bounds(self, costs: Mapping[int, Floats], seconds: float) -> dict[int, Floats]:
+        """What atomics prove of the solutions with each arc, each under its own costs.
+
+        Those that have no such ability, or no answer, are left out.
+        """
+        tasks = [
+            Task(k, costs[k], _NO_QUERIES, keep=False, arc_bounds=True) for k in self.bounding_arcs
+        ]
+        proven = {}
+        for task, answers in zip(tasks, self.atomics.solve(tasks, seconds), strict=True):
+            if (bounds := answers.arc_bounds) is None:
+                continue
+            if len(bounds) != len(task.costs) or np.isnan(bounds).any():
+                raise self._fault(
+                    task.atomic, "it returned arc bounds that are not a number an arc"
+                )
+            self._certificates.bounded_arcs(task, bounds)
+            proven[task.atomic] = bounds
+        self._count_round()
+        return proven
 
     def audit(self) -> None:
         """Must pass before any proof is given out."""

@@ -9,6 +9,7 @@ from acg_host.model.arrays import Floats, Ragged
 from acg_host.model.numbers import TOLERANCE
 from acg_host.model.queries import Queries, Task
 from acg_host.search.checking.validator import Validator
+from acg_host.search.structures.paths import Paths
 
 
 class Multipliers(NamedTuple):
@@ -16,6 +17,7 @@ class Multipliers(NamedTuple):
 
     shares: Sequence[Floats]  # by atomic
     rest: float  # the least that the costs can exceed the shares by, on any solution
+    proven: Floats  # by atomic: none of its solutions costs less under its shares
 
     def total(self, proven: Floats) -> Floats:
         """From a proven bound by atomic and query, allowing for the tolerance."""
@@ -26,7 +28,16 @@ class Multipliers(NamedTuple):
         return bounds
 
     def bounds(self, validator: Validator, prefixes: Ragged, seconds: float) -> Floats:
-        """For the paths through each prefix. Their shares are never negative."""
+        """For the paths through each prefix."""
         tasks = [Task(k, costs, Queries.after(prefixes)) for k, costs in enumerate(self.shares)]
         replies = validator.solve(tasks, seconds)
-        return self.total(np.maximum([reply.bounds for reply in replies], 0))
+        return self.total(np.maximum([reply.bounds for reply in replies], self.proven[:, None]))
+
+    def arc_bounds(self, validator: Validator, space: Paths, seconds: float) -> Floats:
+        """For the paths through each arc. The host stands in for atomics that bound no arcs."""
+        shares = [np.where(space.costs < np.inf, costs, np.inf) for costs in self.shares]
+        proven = validator.arc_bounds(dict(enumerate(shares)), seconds)
+        each = [
+            proven[k] if k in proven else space.arc_bounds(shares[k]) for k in range(len(shares))
+        ]
+        return self.total(np.maximum(each, self.proven[:, None]))

@@ -1,6 +1,6 @@
 """Two routes from the master's model to its duals. Each returns None if the solver gave none."""
 
-import warnings
+import threading
 
 import cvxpy as cp
 import highspy
@@ -8,6 +8,7 @@ import numpy as np
 from scipy.sparse import csc_array, csr_array, hstack, vstack
 
 from acg_host.model.arrays import Floats, Index
+from acg_host.model.deadline import Deadline
 from acg_host.model.errors import InputError, suggest
 from acg_host.search.master.model import Master, Parts, Setting, Solution
 
@@ -18,7 +19,8 @@ _TIME_LIMIT = {
     "OSQP": "time_limit",
     "SCS": "time_limit_secs",
 }
-_SLICE = 0.3  # seconds of HiGHS between chances for Ctrl-C
+_LEAST_SECONDS = 1e-3  # to some solvers a limit of 0 means none
+_POLL_SECONDS = 0.05  # between looks at whether the request was cancelled
 
 
 def solver_named(name: str) -> str:
@@ -33,26 +35,45 @@ class RestatedLp:
     def __init__(self, master: Master, solver: str) -> None:
         self._master, self._solver = master, solver_named(solver)
 
-    def solve(self, setting: Setting, seconds: float) -> Solution | None:
+    def solve(self, setting: Setting, deadline: Deadline) -> Solution | None:
         problem, places = self._master.model(setting)
         option = _TIME_LIMIT.get(self._solver)
-        limit = {option: max(seconds, 1e-3)} if option else {}
+        limit = {option: max(deadline.left, _LEAST_SECONDS)} if option else {}
+        # Problem.solve in its three steps. It would warn of inaccurate duals, which still give
+        # valid bounds, and a warning cannot be silenced for one thread alone.
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # inaccurate duals still give valid bounds
-                problem.solve(solver=self._solver, **limit)
+            data, chain, inverse = problem.get_problem_data(self._solver, solver_opts=limit)
+            solved = chain.invert(chain.solve_via_data(problem, data, solver_opts=limit), inverse)
         except cp.SolverError:
             return None
+        if solved.status not in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
+            return None
+        problem.unpack(solved)
         values = problem.variables()[0].value
-        if (
-            problem.status == cp.USER_LIMIT
-            or values is None
-            or problem.constraints[0].dual_value is None
-        ):
+        if values is None or problem.constraints[0].dual_value is None:
             return None
         convexity, linking, structural = (np.ravel(c.dual_value) for c in problem.constraints)
         variables = Parts(*(values[part] for part in places))
         return Solution(problem.value, variables, -convexity, linking, structural)
+
+
+def _run_until(highs: highspy.Highs, deadline: Deadline) -> None:
+    """In one go, since HiGHS loses work at every restart. On a thread, since it swallows Ctrl-C."""
+    stop = threading.Event()
+
+    def poll(event: highspy.HighsCallbackEvent) -> None:
+        event.interrupt(stop.is_set())
+
+    highs.cbSimplexInterrupt.subscribe(poll)
+    solver = threading.Thread(target=highs.run, daemon=True)
+    solver.start()
+    try:
+        while solver.is_alive() and not deadline.expired:
+            solver.join(min(_POLL_SECONDS, max(deadline.left, 0)))
+    finally:
+        stop.set()
+        solver.join()
+        highs.cbSimplexInterrupt.unsubscribe(poll)
 
 
 class IncrementalLp:
@@ -62,7 +83,7 @@ class IncrementalLp:
         self._master = master
         self._edition = -1
 
-    def solve(self, setting: Setting, seconds: float) -> Solution | None:
+    def solve(self, setting: Setting, deadline: Deadline) -> Solution | None:
         master = self._master
         if master.edition != self._edition:
             self._compile(setting)
@@ -74,12 +95,7 @@ class IncrementalLp:
         lower, upper = master.bounds(setting)
         highs.changeColsBounds(len(order), everything, lower[order], upper[order])
         highs.changeColsCost(len(order), everything, np.concatenate(master.costs(setting))[order])
-        end = highs.getRunTime() + max(seconds, 1e-3)
-        while (now := highs.getRunTime()) < end:
-            highs.setOptionValue("time_limit", min(end, now + _SLICE))
-            highs.run()
-            if highs.getModelStatus() != highspy.HighsModelStatus.kTimeLimit:
-                break
+        _run_until(highs, deadline)
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             return None
         solution = highs.getSolution()
@@ -99,6 +115,7 @@ class IncrementalLp:
         limits, count = data["b"], len(data["c"])
         self._highs = highspy.Highs()
         self._highs.setOptionValue("output_flag", False)
+        self._highs.setOptionValue("threads", 1)
         self._highs.addVars(count, np.zeros(count), np.zeros(count))
         lower = np.where(np.arange(len(limits)) < data["dims"].zero, limits, -np.inf)
         rows = self._add_rows(data["A"].tocsr(), lower, limits)[self._master.atomics :]
@@ -142,10 +159,8 @@ class IncrementalLp:
             self._places = self._places._replace(y=np.append(self._places.y, added))
 
     def _append_cuts(self) -> None:
-        (matrix, limits), known = (
-            self._master.space.rows(self._master.support),
-            len(self._structural),
-        )
+        matrix, limits = self._master.rows()
+        known = len(self._structural)
         if count := len(limits) - known:
             rows = hstack([matrix[known:], csr_array(-np.ones((count, 1)))], "csr")
             columns = np.append(self._places.x, self._places.relief)[rows.indices]

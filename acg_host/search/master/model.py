@@ -56,12 +56,12 @@ class Master:
     """The column pool, which serves the whole tree, and the model over it.
 
     The first column of each atomic is its dummy, an empty solution at a high cost. Linking row
-    `i * atomics + k` is that of atomic k and arc `linked[i]`. Costs are divided by `scale`, so that
-    the solver's tolerances suit any unit.
+    `i * atomics + k` is that of atomic k and arc `linked[i]`. The costs are scaled so that the
+    solver's tolerances suit any unit.
     """
 
-    def __init__(self, space: SolutionSpace, atomics: int, scale: float) -> None:
-        self.space, self.atomics, self.scale = space, atomics, scale
+    def __init__(self, space: SolutionSpace, atomics: int, costs: Floats) -> None:
+        self.space, self.atomics, self._costs = space, atomics, costs
         self.owners: Index = np.arange(atomics)
         self.columns = Ragged.empty(atomics)
         self.linked: Index = np.zeros(0, np.intp)
@@ -69,6 +69,8 @@ class Master:
         self.edition = 0  # changes when the model does more than grow
         self._places = np.full(len(space.costs), -1)  # in `linked`
         self._last_used = np.zeros(atomics)
+        self.row_ids: Index = np.zeros(0, np.intp)
+        self._restricted: tuple[int, int, csr_array, Floats] | None = None
         self._solves = 0
         self._keys = [(k, b"dummy") for k in range(atomics)]
         self._link(space.seed())
@@ -93,7 +95,7 @@ class Master:
         self._places[arcs] = len(self.linked) + np.arange(len(arcs))
         self.linked = np.append(self.linked, arcs)
         if len(arcs) and not np.isin(arcs, self.support).all():
-            self.support = self.space.support(self.linked)
+            self.support = np.union1d(self.space.support(self.linked), self.linked)
             self.edition += 1
 
     def note_use(self, solution: Solution) -> None:
@@ -114,13 +116,25 @@ class Master:
         shape = len(self.linked) * self.atomics, len(columns)
         return csc_array((np.ones(len(rows)), rows, starts), shape)
 
+    def rows(self) -> tuple[csr_array, Floats]:
+        """The structural rows that bear on the support. Sets `row_ids` to their numbers."""
+        rows = self.space.rows
+        if self._restricted is None or self._restricted[:2] != (len(rows.limits), self.edition):
+            shape = len(rows.limits), len(self._costs)
+            matrix = csr_array((rows.values, (rows.rows, rows.arcs)), shape)[:, self.support]
+            bearing = (np.diff(matrix.indptr) > 0) | (rows.limits < 0)
+            bearing[0] = True  # the model needs a row to state
+            self.row_ids = np.flatnonzero(bearing)
+            self._restricted = shape[0], self.edition, matrix[self.row_ids], rows.limits[bearing]
+        return self._restricted[2:]
+
     def x_of_links(self) -> Index:
         return np.repeat(np.searchsorted(self.support, self.linked), self.atomics)
 
     def costs(self, setting: Setting) -> Parts[Floats]:
         centre = setting.centre[:, self.linked].T.ravel()
         y = np.where(np.arange(len(self.owners)) < self.atomics, setting.penalty, 0)
-        x = self.space.costs[self.support] / self.scale
+        x = self._costs[self.support]
         above, below = centre + setting.radius, setting.radius - centre
         return Parts(x, y, above, below, np.array([setting.penalty]))
 
@@ -139,7 +153,7 @@ class Master:
         x, y, above, below, relief = (variable[part[0] : part[-1] + 1] for part in places)
         count = len(self.owners)
         belongs = csr_array((np.ones(count), (self.owners, np.arange(count))))
-        matrix, limits = self.space.rows(self.support)
+        matrix, limits = self.rows()
 
         convexity = belongs @ y == 1
         excess = self.uses() @ y - x[self.x_of_links()] - above + below

@@ -11,9 +11,21 @@ from acg_host.search.atomics import CostedAnswers
 from acg_host.search.context import Context
 from acg_host.search.master.lagrangian import Multipliers
 
-# In the scale of the Pricer, where a typical arc costs 1.
-EPSILON = 1e-6
-FIRST_RADIUS = 0.02
+EPSILON = 1e-6  # in the scale of the Pricer, where a typical arc costs 1
+_FIRST_SECONDS = 0.02  # for one round
+_MORE_TIME = 2  # after a round that was cut short and brought nothing
+
+
+class Prices(NamedTuple):
+    """A solution of the master's dual, in the Pricer's scale."""
+
+    shares: Floats  # by atomic and arc: the paper's gamma
+    duals: Floats  # by structural row
+
+    def padded(self, rows: int) -> "Prices":
+        """Rows that were added since have no dual yet."""
+        missing = rows - len(self.duals)
+        return Prices(self.shares, np.pad(self.duals, (0, missing))) if missing else self
 
 
 @dataclass
@@ -21,12 +33,10 @@ class Relaxation:
     """The progress of column generation at one node of the tree."""
 
     query: Queries
-    centre: Floats  # the best shares so far, by atomic and arc, in the Pricer's scale
-    value: float  # what they seem to be worth; with heuristic pricing that is no bound
-    rest: float | None  # as in Multipliers, for the centre
+    centre: Prices  # the best so far
+    step: float  # how far from the centre the next may lie
     bound: float = -np.inf
     multipliers: Multipliers | None = None  # that gave the bound
-    radius: float = FIRST_RADIUS  # of the box around the centre
     converged: bool = False
     x: Floats | None = None  # by arc, from the latest solve
 
@@ -35,61 +45,80 @@ class Relaxation:
         return not len(self.query.prefixes.items) + len(self.query.banned.items)
 
     def child(self, query: Queries) -> "Relaxation":
-        return replace(
-            self, query=query, converged=False, radius=FIRST_RADIUS, x=None, multipliers=None
-        )
+        return replace(self, query=query, converged=False, x=None, multipliers=None)
 
 
 class Round(NamedTuple):
     solutions: Ragged  # by atomic
     found: Flags
-    value: float
     cut_short: bool
 
 
 class Pricer:
     def __init__(self, context: Context) -> None:
         self._context, self._state, self._space = context, context.state, context.space
-        self.open: Flags = self._space.costs < np.inf
-        costs = np.where(self.open, self._space.costs, 0)
+        costs = np.where(self._space.costs < np.inf, self._space.costs, 0)
         used = costs[Ragged.of(self._state.root_solutions.values()).items]
         sample = np.abs(used if used.any() else costs)
         self.scale = float(sample.sum()) / max(1, len(sample)) or 1.0
         self.costs: Floats = costs / self.scale
-        self.seconds = 0.02  # for one round
+        self.seconds = _FIRST_SECONDS
+        self.lower, self.upper = np.zeros(len(costs)), np.ones(len(costs))  # x's bounds
 
-    def price(self, node: Relaxation, shares: Floats, rest: float) -> Round:
-        """Raises the node's bound, and moves its centre to these shares if they seem better."""
+    def move_to(self, node: Relaxation) -> None:
+        self.lower = np.zeros(len(self.costs))
+        self.upper = (self._space.costs < np.inf).astype(float)
+        self.lower[node.query.prefixes.items], self.upper[node.query.banned.items] = 1, 0
+
+    def tolls(self, duals: Floats) -> Floats:
+        """What the duals of the structural rows add to each arc's cost."""
+        rows = self._space.rows
+        tolls = np.bincount(rows.arcs, duals[rows.rows] * rows.values, len(self.costs))
+        return tolls.astype(float, copy=False)
+
+    def rest(self, prices: Prices) -> float:
+        """The least that x can cost beyond the shares, with the structural rows priced out."""
+        rows, duals = self._space.rows, prices.duals
+        tolls = self.tolls(duals)
+        reduced = self.costs + tolls - prices.shares.sum(axis=0)
+        least = np.minimum(reduced * self.lower, reduced * self.upper).sum()
+        sizes = np.abs(prices.shares).sum(axis=0) + np.abs(tolls)
+        noise = 1e-14 * (sizes @ self.upper + duals @ np.abs(rows.limits))
+        return float(least - duals @ rows.limits - noise)
+
+    def price(self, node: Relaxation, prices: Prices, known: Floats) -> Round:
+        """Raises the node's bound. `known` is what each atomic need not match: a column's cost."""
         validator, started = self._context.validator, self._state.deadline.elapsed
+        shares = np.where(self._space.costs < np.inf, prices.shares * self.scale, np.inf)
+        cutoffs = known[:, None] * self.scale
         tasks = [
-            Task(atomic, np.where(self.open, costs * self.scale, np.inf), node.query, keep=False)
-            for atomic, costs in enumerate(shares)
+            Task(k, shares[k], replace(node.query, cutoffs=cutoffs[k]), keep=False)
+            for k in range(len(shares))
         ]
         replies = validator.solve(tasks, self.seconds)
         cut_short = self._state.deadline.elapsed - started > self.seconds / 2
         proven = np.array([self._proven(*pair) for pair in zip(tasks, replies, strict=True)])
-        self._raise_bound(node, Multipliers([task.costs for task in tasks], rest), proven)
-
+        rest = self.rest(prices) * self.scale
+        self._raise_bound(node, Multipliers([task.costs for task in tasks], rest, proven))
         found = np.concatenate([reply.found for reply in replies])
-        costs = np.concatenate([reply.costs for reply in replies])
-        unproven = found & (np.concatenate([reply.bounds for reply in replies]) == -np.inf)
-        value = float(rest + np.where(unproven, costs, proven).sum()) / self.scale
-        if value > node.value:
-            node.centre, node.value, node.rest = shares, value, rest
-        return Round(Ragged.stack([reply.paths for reply in replies]), found, value, cut_short)
+        return Round(Ragged.stack([reply.paths for reply in replies]), found, cut_short)
+
+    def allow_more_time(self) -> None:
+        self.seconds *= _MORE_TIME
 
     def _proven(self, task: Task, reply: CostedAnswers) -> float:
         """What a heuristic's solution costs is no bound, but the host's own cheapest always is."""
-        if reply.bounds[0] >= reply.costs[0]:
-            return float(reply.bounds[0])
-        return float(max(reply.bounds[0], self._space.cheapest(task.queries, task.costs).bounds[0]))
+        bound, goal = float(reply.bounds[0]), min(reply.costs[0], task.queries.cutoffs[0])
+        if bound >= goal - EPSILON * self.scale:
+            return bound
+        return float(max(bound, self._space.cheapest(task.queries, task.costs).bounds[0]))
 
-    def _raise_bound(self, node: Relaxation, multipliers: Multipliers, proven: Floats) -> None:
+    def _raise_bound(self, node: Relaxation, multipliers: Multipliers) -> None:
         """Only the Lagrangian bound counts, whatever the master's own value or its dummies say."""
-        bounds, ceiling = multipliers.total(proven[:, None]), self._space.ceiling
-        if bounds[0] > ceiling + EPSILON * (abs(ceiling) + self.scale):
-            bounds[0] = np.inf
-        if (bound := float(self._state.round_up(bounds)[0])) >= node.bound:
-            node.bound, node.multipliers = bound, multipliers
+        bound, ceiling = multipliers.total(multipliers.proven[:, None])[0], self._space.ceiling
+        if bound > ceiling + EPSILON * (abs(ceiling) + self.scale):
+            bound = np.inf
+        if bound >= node.bound:
+            node.bound, node.multipliers = float(bound), multipliers
         if node.is_root:
             self._state.prove(node.bound)

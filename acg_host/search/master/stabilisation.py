@@ -1,71 +1,80 @@
 """Keeps the duals from swinging: the master is very degenerate, and free duals hardly converge."""
 
-from collections.abc import Callable
-from typing import Protocol
-
 import numpy as np
 
-from acg_host.model.deadline import Deadline
-from acg_host.search.master.model import Solution
-from acg_host.search.master.pricing import FIRST_RADIUS, Pricer, Relaxation, Round
-from acg_host.search.master.subgradient import Subgradient
+from acg_host.model.arrays import Floats, Index, Ragged
+from acg_host.search.master import _bundle
+from acg_host.search.master.pricing import Pricer, Prices, Relaxation
+from acg_host.search.structures.space import SolutionSpace, StructuralRows
 
-# The box follows how much of the master's predicted gain a pricing round delivers.
-_GOOD_PREDICTION, _WIDEN = 0.5, 2.0
-_POOR_PREDICTION, _NARROW = 0.05, 0.85  # slowly, since new columns mend the prediction too
-_LEAST_RADIUS, _MOST_RADIUS = FIRST_RADIUS / 30, 1e8
-# Subgradient steps for each solve of the master: more while they gain faster than it does.
-_LEAST_STEPS, _MOST_STEPS = 1 / 8, 32
-_MORE_STEPS, _FEWER_STEPS = 1.5, 0.7
+# The step follows how much of the predicted gain a pricing round delivers.
+FIRST_STEP = 0.1
+_GOOD_PREDICTION, _LONGER = 0.5, 2.0
+_POOR_PREDICTION, _SHORTER = 0.0, 0.9  # slowly, since new columns mend the prediction too
+_SHORTEST, _LONGEST = 0.005, 1e8
 
 
-class Stabilisation(Protocol):
-    """Keeps a node's `centre` and `radius`, the box in which the master's duals stay."""
+class ProximalBundle:
+    """Proposes the prices that the columns favour most, less a penalty for leaving the centre.
 
-    def adapt(self, node: Relaxation, before: float, solution: Solution, priced: Round) -> bool:
-        """After pricing under the master's duals. True if the master predicted the gain well."""
+    A step takes about a millisecond and needs no LP. native/bundle.hpp has its arithmetic.
+    """
 
-    def move_centre(
-        self, node: Relaxation, last: Round, pace: float, stop: Callable[[], bool]
-    ) -> Round | None:
-        """Looks for better duals without an LP. `pace` is the master's gain in a second."""
+    def __init__(self, space: SolutionSpace, pricer: Pricer, atomics: int) -> None:
+        self._space, self._pricer = space, pricer
+        least_price = -np.inf if space.links == "equal" else 0.0
+        self._bundle = _bundle.Bundle(atomics, pricer.costs, least_price)
+        self._rows: StructuralRows | None = None
 
+    def move_to(self, node: Relaxation) -> None:
+        """Follows the pricer to a node."""
+        self._bundle.restrict_to(self._pricer.lower, self._pricer.upper)
+        self.take_up_cuts(node)
 
-class BoxStep:
-    """A trust region, whose centre subgradient steps also move at the root."""
+    def take_up_cuts(self, node: Relaxation) -> None:
+        """Any solution that is put to the host's separation may have added rows."""
+        if (rows := self._space.rows) is not self._rows:
+            self._bundle.set_rows(*rows)
+            self._rows = rows
+        node.centre = node.centre.padded(len(rows.limits))
 
-    def __init__(self, pricer: Pricer, signed: bool) -> None:
-        self._pricer, self._signed = pricer, signed
-        self._subgradient: Subgradient | None = None
-        self._steps, self._owed = _MOST_STEPS / 2, 0.0
+    def add(self, owners: Index, solutions: Ragged) -> int:
+        """Returns how many of the columns were new."""
+        return self._bundle.add(owners.astype(np.int32), solutions.lengths, solutions.items)
 
-    def adapt(self, node: Relaxation, before: float, solution: Solution, priced: Round) -> bool:
-        if before == -np.inf:
-            return True
-        delivered = (priced.value - before) / (solution.value - before)
-        if delivered > _GOOD_PREDICTION:
-            node.radius *= _WIDEN
-        elif delivered < _POOR_PREDICTION:
-            node.radius *= _NARROW
-        node.radius = min(max(node.radius, _LEAST_RADIUS), _MOST_RADIUS)
-        return delivered > _GOOD_PREDICTION
+    def in_use(self) -> tuple[Index, Ragged]:
+        """The columns that have weight, with their owners."""
+        owners, lengths, items = (np.frombuffer(b, np.int32) for b in self._bundle.in_use())
+        return owners, Ragged(lengths, items)
 
-    def move_centre(
-        self, node: Relaxation, last: Round, pace: float, stop: Callable[[], bool]
-    ) -> Round | None:
-        if not node.is_root:  # a child starts with good duals
-            return None
-        if self._subgradient is None or self._subgradient.node is not node:
-            self._subgradient = Subgradient(self._pricer, node, last, self._signed)
-        steps, self._owed = divmod(self._owed + self._steps, 1)
-        before, clock, best = node.value, Deadline(np.inf), None
-        for _ in range(int(steps)):
-            if stop() or not (priced := self._subgradient.step()):
-                break
-            if priced.value >= node.value:
-                best = priced
-        if steps and not stop():
-            quicker = node.value - before > pace * clock.elapsed
-            self._steps *= _MORE_STEPS if quicker else _FEWER_STEPS
-            self._steps = min(_MOST_STEPS, max(_LEAST_STEPS, self._steps))
-        return best
+    def cheapest_columns(self, prices: Prices) -> Floats:
+        """Their cost by atomic; inf where it has none."""
+        return np.frombuffer(self._bundle.cheapest(prices.shares.ravel()))
+
+    def value(self, prices: Prices) -> float:
+        """What the bound would be if the atomics had no better solutions than their columns."""
+        cheapest = self.cheapest_columns(prices)
+        return float(cheapest.sum(where=cheapest < np.inf)) + self._pricer.rest(prices)
+
+    def propose(self, node: Relaxation) -> Prices:
+        centre = node.centre
+        buffers = self._bundle.step(centre.shares.ravel(), centre.duals, node.step)
+        shares, duals, x = map(np.frombuffer, buffers)
+        node.x = np.clip(x, 0, 1)
+        return Prices(shares.reshape(centre.shares.shape), duals)
+
+    def adapt(self, node: Relaxation, prices: Prices, predicted: float) -> tuple[float, float]:
+        """After a pricing round: moves the centre to better prices, and sets the next step.
+
+        Returns the gain over the old centre that was predicted, and the gain that was made.
+        """
+        self.take_up_cuts(node)
+        before, prices = self.value(node.centre), prices.padded(len(node.centre.duals))
+        promised, gained = predicted - before, self.value(prices) - before
+        if gained > 0:
+            node.centre = prices
+        if gained > _GOOD_PREDICTION * abs(promised):
+            node.step = min(node.step * _LONGER, _LONGEST)
+        elif gained <= _POOR_PREDICTION * promised:
+            node.step = max(node.step * _SHORTER, _SHORTEST)
+        return promised, gained

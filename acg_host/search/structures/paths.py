@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,18 +10,15 @@ from acg_host.model.arrays import Flags, Floats, Index, Ints, Ragged, cached_by_
 from acg_host.model.problem import Topology
 from acg_host.model.queries import Answers, Queries
 from acg_host.search.atomics import CostedAnswers
-from acg_host.search.structures import _paths
-from acg_host.search.structures.space import Linking
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
+from acg_host.search.structures import _flows, _paths
+from acg_host.search.structures.space import Linking, StructuralRows
 
 _SMALL = 1000  # arcs, up to which the master's x covers the whole network
 _NEVER_CANCELLED = np.zeros(1, np.uint8)
 
 
 @cached_by_identity
-def _graph(topology: Topology) -> _paths.Graph:
+def graph_of(topology: Topology) -> _paths.Graph:
     return _paths.Graph(topology.nodes, topology.tails, topology.heads)
 
 
@@ -41,7 +37,12 @@ class Paths:
     def __init__(self, topology: Topology, source: int, target: int, costs: Floats) -> None:
         self.topology, self.source, self.target = topology, source, target
         self.costs = costs
-        self._leaving: tuple[Index, csr_array] | None = None
+
+    def strike(self, arcs: Flags) -> None:
+        """Takes arcs out. The costs become a new array, since caches know one by its identity."""
+        self.costs = np.where(arcs, np.inf, self.costs)
+        for known in ("ceiling", "_shortest"):
+            vars(self).pop(known, None)
 
     @cached_property
     def ceiling(self) -> float:
@@ -53,22 +54,37 @@ class Paths:
     def flaw(self, answers: Answers, prefixes: Ragged) -> str:
         paths = answers.paths
         rows = paths.lengths, paths.items, prefixes.lengths, prefixes.items
-        return _paths.flaw(_graph(self.topology), self.source, self.target, answers.found, *rows)
+        return _paths.flaw(graph_of(self.topology), self.source, self.target, answers.found, *rows)
 
     @cached_property
     def _shortest(self) -> _paths.ShortestPaths:
-        return _paths.ShortestPaths(_graph(self.topology), self.source, self.target, self.costs)
+        return _paths.ShortestPaths(graph_of(self.topology), self.source, self.target, self.costs)
 
     def cheapest(self, queries: Queries, costs: Floats | None = None) -> CostedAnswers:
         """Shortest paths, under the request's costs by default. They obey no constraint."""
         if costs is None or costs is self.costs:
             costs, search = self.costs, self._shortest
         else:
-            search = _paths.ShortestPaths(_graph(self.topology), self.source, self.target, costs)
+            search = _paths.ShortestPaths(graph_of(self.topology), self.source, self.target, costs)
         prefixes, banned = queries.prefixes, queries.banned
         rows = prefixes.lengths, prefixes.items, banned.lengths, banned.items
         buffers = search.solve(*rows, queries.cutoffs, 1e9, _NEVER_CANCELLED)
         return CostedAnswers.of(Answers.from_buffers(*buffers), costs)
+
+    def distances(self, node: int, costs: Floats, towards: bool = False) -> Floats:
+        return np.frombuffer(_flows.distances(graph_of(self.topology), node, costs, towards))
+
+    def arc_bounds(self, costs: Floats) -> Floats:
+        """The cost of the cheapest walk through each arc."""
+        before = self.distances(self.source, costs)[self.topology.tails]
+        return before + costs + self.distances(self.target, costs, True)[self.topology.heads]
+
+    def sample(self, flow: Floats, count: int, seed: int) -> Ragged:
+        """Random paths that use each arc about as often as the flow does."""
+        buffers = _flows.sample(
+            graph_of(self.topology), self.source, self.target, flow, count, seed
+        )
+        return Ragged(*(np.frombuffer(buffer, np.int32) for buffer in buffers))
 
     def exits(self, nodes: Index) -> Ragged:
         """The arcs that leave each node."""
@@ -88,6 +104,8 @@ class Paths:
         fits: Flags = paths.lengths >= len(prefix)
         starts = paths.items[spans(paths.starts[fits], np.full(fits.sum(), len(prefix)))]
         fits[fits] = (starts.reshape(fits.sum(), len(prefix)) == prefix).all(axis=1)
+        if len(query.banned.items):
+            fits &= ~paths.any(np.isin(paths.items, query.banned.items))
         return fits
 
     def admits(self, solution: Ints) -> bool:
@@ -107,12 +125,9 @@ class Paths:
             arcs = np.union1d(arcs, near[self.costs[near] < np.inf])
         return np.unique(arcs)
 
-    def rows(self, support: Index) -> tuple[csr_array, Floats]:
+    @cached_property
+    def rows(self) -> StructuralRows:
         """At most one arc leaves each node."""
-        from scipy.sparse import csr_array
-
-        if self._leaving is None or self._leaving[0] is not support:
-            _, rows = np.unique(self.topology.tails[support], return_inverse=True)
-            entries = np.ones(len(support)), (rows, np.arange(len(support)))
-            self._leaving = support, csr_array(entries)
-        return self._leaving[1], np.ones(self._leaving[1].shape[0])
+        arcs, nodes = self.topology.arcs, self.topology.nodes
+        everything = np.arange(arcs, dtype=np.int32)
+        return StructuralRows(self.topology.tails, everything, np.ones(arcs), np.ones(nodes))

@@ -1,18 +1,22 @@
 """What the search needs of a structure: paths, spanning trees or subsets."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Literal, Protocol, TypeAlias
+from typing import Literal, NamedTuple, Protocol, TypeAlias
 
 from acg_host.model.arrays import Flags, Floats, Index, Ints, Ragged
 from acg_host.model.queries import Answers, Queries
 from acg_host.search.atomics import CostedAnswers
 
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
-
 Linking: TypeAlias = Literal["equal", "cover", "no_good"]
 """How the master ties x to each atomic's columns: by =, by >=, or by >= with no-good cuts."""
+
+
+class StructuralRows(NamedTuple):
+    """A x <= b, as the entries of A that are not 0. Plain arrays, since SciPy is slow to load."""
+
+    rows: Ints
+    arcs: Ints
+    values: Floats
+    limits: Floats
 
 
 class SolutionSpace(Protocol):
@@ -47,5 +51,6 @@ class SolutionSpace(Protocol):
     def support(self, arcs: Index) -> Index:
         """The arcs that the master needs an x for, given those that it links. In order."""
 
-    def rows(self, support: Index) -> tuple[csr_array, Floats]:
-        """The structural constraints A x <= b over a support. Later calls only add rows."""
+    @property
+    def rows(self) -> StructuralRows:
+        """There is at least one. It stays the same object until rows are added at its end."""

@@ -8,7 +8,8 @@ import numpy as np
 from acg_host.model.arrays import Flags, Floats, Index, Ints, Ragged
 from acg_host.model.problem import Topology
 from acg_host.model.queries import Answers
-from acg_host.search.structures.subsets import Rows, Subsets
+from acg_host.search.structures.space import StructuralRows
+from acg_host.search.structures.subsets import Subsets
 
 
 class SpanningTrees(Subsets):
@@ -56,10 +57,11 @@ class SpanningTrees(Subsets):
     def decided(self, solution: Ints, free: Flags) -> bool:
         return not free[solution].any()
 
-    def rows(self, support: Index) -> Rows:
+    @property
+    def rows(self) -> StructuralRows:
         if self._rows is None:
             from scipy.sparse import csr_array
 
             signs = np.array([1.0, -1.0])  # a tree has exactly so many links
             self._add(csr_array(np.outer(signs, np.ones(len(self.costs)))), signs * self._size)
-        return super().rows(support)
+        return super().rows

@@ -11,7 +11,7 @@ from acg_host.model.arrays import Flags, Floats, Index, Ints, Ragged
 from acg_host.model.numbers import TOLERANCE
 from acg_host.model.queries import Answers, Queries
 from acg_host.search.atomics import CostedAnswers
-from acg_host.search.structures.space import Linking
+from acg_host.search.structures.space import Linking, StructuralRows
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -35,7 +35,7 @@ class Subsets:
         self.floor = float(np.minimum(costs[self._open], 0).sum())
         self.ceiling = float(np.maximum(costs[self._open], 0).sum())
         self._rows, self._separate = rows, separate
-        self._restricted: Rows | None = None
+        self._entries: StructuralRows | None = None
 
     def flaw(self, answers: Answers, prefixes: Ragged) -> str:
         sets = answers.paths
@@ -92,14 +92,17 @@ class Subsets:
     def support(self, arcs: Index) -> Index:
         return self._open
 
-    def rows(self, support: Index) -> Rows:
-        if self._restricted is None:
+    @property
+    def rows(self) -> StructuralRows:
+        if self._entries is None:
             from scipy.sparse import csr_array
 
             # The master needs a row to state, and 0 <= 1 is harmless.
             self._rows = self._rows or (csr_array((1, len(self.costs))), np.ones(1))
-            self._restricted = self._rows[0][:, support], self._rows[1]
-        return self._restricted
+            matrix, limits = self._rows[0].tocoo(), self._rows[1].astype(float)
+            rows, elements = matrix.row.astype(np.int32), matrix.col.astype(np.int32)
+            self._entries = StructuralRows(rows, elements, matrix.data.astype(float), limits)
+        return self._entries
 
     def cut(self, x: Floats) -> bool:
         """Adds the rows that separation finds x to violate. True if there were any."""
@@ -126,7 +129,7 @@ class Subsets:
             if self._rows:
                 matrix = vstack([self._rows[0], matrix], "csr")
                 limits = np.append(self._rows[1], limits)
-            self._rows, self._restricted = (matrix, limits), None
+            self._rows, self._entries = (matrix, limits), None
 
 
 def _violated(rows: Rows, x: Floats, tolerance: float) -> Flags:

@@ -43,7 +43,9 @@ class BranchAndPrice:
         fixed = np.where(space.costs < np.inf, _FREE, 0).astype(np.int8)
         root = _Node(self._state.bound, 0, fixed, generation.root())
         self._heap, self._stack = [root], list[_Node]()  # past a cap new nodes go on the stack
-        self._room = MOST_BYTES // (_NODE_BYTES + fixed.nbytes + root.relaxation.centre.nbytes)
+        self._room = MOST_BYTES // (
+            _NODE_BYTES + fixed.nbytes + root.relaxation.centre.shares.nbytes
+        )
         self._age = self._skips = 0
 
     @property
@@ -100,9 +102,8 @@ class BranchAndPrice:
         paper = options.strategy == "paper"
         for _ in range(_CUT_ROUNDS):
             node.relaxation = relaxation = node.relaxation.child(query)
-            bound = self._generation.run(
-                relaxation, options.t_acg if paper else _MASTER_BUDGETS * seconds, _TAILING_OFF
-            )
+            limit = options.t_acg if paper else _MASTER_BUDGETS * seconds
+            bound = self._generation.run(relaxation, limit, tailing_off=_TAILING_OFF, finish=False)
             node.bound = max(node.bound, bound)
             x = relaxation.x
             if x is None or node.bound >= self._state.cutoff or not self._round(x, query, seconds):

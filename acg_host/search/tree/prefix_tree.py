@@ -109,7 +109,8 @@ class PrefixTree:
         heads, depths = space.topology.heads, parents["depth"]
         last = heads.take(paths.arcs_at(parents["route"], depths - 1), mode="clip")
         exits = space.exits(np.where(depths > 0, last, space.source))
-        children, arcs = parents.take(exits.owners), exits.items
+        usable = space.costs[exits.items] < np.inf
+        children, arcs = parents.take(exits.owners[usable]), exits.items[usable]
         prefixes = paths.extended(children["route"], children["depth"], arcs)
         # A child keeps a witness only if that path goes on by the child's arc.
         witnesses = children["witnesses"]

@@ -1,0 +1,64 @@
+"""Column generation at the root of a path problem, and the uses of its flow and its prices."""
+
+import numpy as np
+
+from acg_host.search.checking.certificates import exceeds
+from acg_host.search.context import Context
+from acg_host.search.elimination import ArcElimination
+from acg_host.search.master.column_generation import ColumnGeneration
+from acg_host.search.master.lagrangian import Multipliers
+from acg_host.search.structures.paths import Paths
+
+_ROUNDS = 5  # of pricing in a turn
+_SAMPLES = 400  # a round of Check takes about as long for so many as for one
+_CHECK_SECONDS = 0.02
+_NARROWER = 0.8  # the prices strike out arcs again once the gap has shrunk to this share
+
+
+class PathRoot:
+    def __init__(self, context: Context, space: Paths, elimination: ArcElimination) -> None:
+        self._context, self._state, self._space = context, context.state, space
+        self._elimination = elimination
+        self._generation = ColumnGeneration(context)
+        self._node = self._generation.root()
+        self._gap = np.inf  # when arcs were last struck out
+
+    @property
+    def converged(self) -> bool:
+        return self._node.converged
+
+    @property
+    def bound(self) -> float:
+        return self._node.bound
+
+    @property
+    def multipliers(self) -> Multipliers | None:
+        return self._node.multipliers
+
+    def turn(self, finish: bool) -> None:
+        """A few pricing rounds. Without `finish` it never solves the LP, and so loads no CVXPY."""
+        node, state = self._node, self._state
+        node.converged = False
+        self._generation.run(node, state.deadline.left, _ROUNDS, finish=finish)
+        if not state.finished:
+            self._round_flow()
+        gap = state.cutoff - node.bound
+        due = gap < _NARROWER * self._gap or (node.converged and gap < self._gap)
+        if node.multipliers and due and not state.finished:
+            self._gap = gap
+            node.converged &= not self._elimination.use(node.multipliers)
+
+    def _round_flow(self) -> None:
+        """Tries random paths along the master's x.
+
+        x is a mixture of the paths of each atomic. So on average such a path costs the bound and
+        keeps every additive limit, and among hundreds some keep all the limits at once.
+        """
+        if self._node.x is None:
+            return
+        state = self._state
+        paths = self._space.sample(self._node.x, _SAMPLES, self._generation.rounds)
+        costs = paths.sums(self._space.costs)
+        rows = np.flatnonzero((costs < state.cutoff) & ~exceeds(state.bound, costs))
+        rows = rows[np.argsort(costs[rows], kind="stable")]
+        self._context.consensus.consider(paths.take(rows), np.full(len(rows), -1), _CHECK_SECONDS)
