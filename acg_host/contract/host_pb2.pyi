@@ -39,7 +39,7 @@ class LoadResponse(_message.Message):
     def __init__(self, network_id: _Optional[str] = ...) -> None: ...
 
 class Network(_message.Message):
-    __slots__ = ("nodes", "tails", "heads", "metrics", "undirected", "name", "srlgs", "aliases", "link_names")
+    __slots__ = ("nodes", "tails", "heads", "metrics", "undirected", "name", "srlgs", "aliases", "link_names", "node_metrics", "warnings", "warnings_if_infeasible")
     NODES_FIELD_NUMBER: _ClassVar[int]
     TAILS_FIELD_NUMBER: _ClassVar[int]
     HEADS_FIELD_NUMBER: _ClassVar[int]
@@ -49,6 +49,9 @@ class Network(_message.Message):
     SRLGS_FIELD_NUMBER: _ClassVar[int]
     ALIASES_FIELD_NUMBER: _ClassVar[int]
     LINK_NAMES_FIELD_NUMBER: _ClassVar[int]
+    NODE_METRICS_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_IF_INFEASIBLE_FIELD_NUMBER: _ClassVar[int]
     nodes: _containers.RepeatedScalarFieldContainer[str]
     tails: _containers.RepeatedScalarFieldContainer[int]
     heads: _containers.RepeatedScalarFieldContainer[int]
@@ -58,17 +61,26 @@ class Network(_message.Message):
     srlgs: _containers.RepeatedCompositeFieldContainer[Group]
     aliases: _containers.RepeatedCompositeFieldContainer[Group]
     link_names: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, nodes: _Optional[_Iterable[str]] = ..., tails: _Optional[_Iterable[int]] = ..., heads: _Optional[_Iterable[int]] = ..., metrics: _Optional[_Iterable[_Union[Metric, _Mapping]]] = ..., undirected: bool = ..., name: _Optional[str] = ..., srlgs: _Optional[_Iterable[_Union[Group, _Mapping]]] = ..., aliases: _Optional[_Iterable[_Union[Group, _Mapping]]] = ..., link_names: _Optional[_Iterable[str]] = ...) -> None: ...
+    node_metrics: _containers.RepeatedCompositeFieldContainer[Metric]
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    warnings_if_infeasible: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, nodes: _Optional[_Iterable[str]] = ..., tails: _Optional[_Iterable[int]] = ..., heads: _Optional[_Iterable[int]] = ..., metrics: _Optional[_Iterable[_Union[Metric, _Mapping]]] = ..., undirected: bool = ..., name: _Optional[str] = ..., srlgs: _Optional[_Iterable[_Union[Group, _Mapping]]] = ..., aliases: _Optional[_Iterable[_Union[Group, _Mapping]]] = ..., link_names: _Optional[_Iterable[str]] = ..., node_metrics: _Optional[_Iterable[_Union[Metric, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., warnings_if_infeasible: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Metric(_message.Message):
-    __slots__ = ("name", "values", "fault")
+    __slots__ = ("name", "values", "fault", "unit", "derived", "warning")
     NAME_FIELD_NUMBER: _ClassVar[int]
     VALUES_FIELD_NUMBER: _ClassVar[int]
     FAULT_FIELD_NUMBER: _ClassVar[int]
+    UNIT_FIELD_NUMBER: _ClassVar[int]
+    DERIVED_FIELD_NUMBER: _ClassVar[int]
+    WARNING_FIELD_NUMBER: _ClassVar[int]
     name: str
     values: _containers.RepeatedScalarFieldContainer[float]
     fault: str
-    def __init__(self, name: _Optional[str] = ..., values: _Optional[_Iterable[float]] = ..., fault: _Optional[str] = ...) -> None: ...
+    unit: str
+    derived: bool
+    warning: str
+    def __init__(self, name: _Optional[str] = ..., values: _Optional[_Iterable[float]] = ..., fault: _Optional[str] = ..., unit: _Optional[str] = ..., derived: bool = ..., warning: _Optional[str] = ...) -> None: ...
 
 class Group(_message.Message):
     __slots__ = ("name", "members")
@@ -79,7 +91,7 @@ class Group(_message.Message):
     def __init__(self, name: _Optional[str] = ..., members: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class SolveRequest(_message.Message):
-    __slots__ = ("network_id", "source", "target", "minimize", "constraints", "structure", "options", "name", "where", "ticket")
+    __slots__ = ("network_id", "source", "target", "minimize", "constraints", "structure", "options", "name", "where", "ticket", "warnings")
     NETWORK_ID_FIELD_NUMBER: _ClassVar[int]
     SOURCE_FIELD_NUMBER: _ClassVar[int]
     TARGET_FIELD_NUMBER: _ClassVar[int]
@@ -90,6 +102,7 @@ class SolveRequest(_message.Message):
     NAME_FIELD_NUMBER: _ClassVar[int]
     WHERE_FIELD_NUMBER: _ClassVar[int]
     TICKET_FIELD_NUMBER: _ClassVar[int]
+    WARNINGS_FIELD_NUMBER: _ClassVar[int]
     network_id: str
     source: str
     target: str
@@ -100,7 +113,8 @@ class SolveRequest(_message.Message):
     name: str
     where: str
     ticket: str
-    def __init__(self, network_id: _Optional[str] = ..., source: _Optional[str] = ..., target: _Optional[str] = ..., minimize: _Optional[str] = ..., constraints: _Optional[_Iterable[_Union[Constraint, _Mapping]]] = ..., structure: _Optional[_Union[Structure, str]] = ..., options: _Optional[_Union[Options, _Mapping]] = ..., name: _Optional[str] = ..., where: _Optional[str] = ..., ticket: _Optional[str] = ...) -> None: ...
+    warnings: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, network_id: _Optional[str] = ..., source: _Optional[str] = ..., target: _Optional[str] = ..., minimize: _Optional[str] = ..., constraints: _Optional[_Iterable[_Union[Constraint, _Mapping]]] = ..., structure: _Optional[_Union[Structure, str]] = ..., options: _Optional[_Union[Options, _Mapping]] = ..., name: _Optional[str] = ..., where: _Optional[str] = ..., ticket: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Constraint(_message.Message):
     __slots__ = ("plugin", "where", "bound", "loss", "include", "exclude", "bandwidth", "affinity", "sr_labels", "custom")
@@ -127,22 +141,28 @@ class Constraint(_message.Message):
     def __init__(self, plugin: _Optional[str] = ..., where: _Optional[str] = ..., bound: _Optional[_Union[Bound, _Mapping]] = ..., loss: _Optional[_Union[Loss, _Mapping]] = ..., include: _Optional[_Union[Include, _Mapping]] = ..., exclude: _Optional[_Union[Exclude, _Mapping]] = ..., bandwidth: _Optional[_Union[Bandwidth, _Mapping]] = ..., affinity: _Optional[_Union[Affinity, _Mapping]] = ..., sr_labels: _Optional[_Union[SrLabels, _Mapping]] = ..., custom: _Optional[_Union[Custom, _Mapping]] = ...) -> None: ...
 
 class Bound(_message.Message):
-    __slots__ = ("metric", "min", "max")
+    __slots__ = ("metric", "min", "max", "min_with_unit", "max_with_unit")
     METRIC_FIELD_NUMBER: _ClassVar[int]
     MIN_FIELD_NUMBER: _ClassVar[int]
     MAX_FIELD_NUMBER: _ClassVar[int]
+    MIN_WITH_UNIT_FIELD_NUMBER: _ClassVar[int]
+    MAX_WITH_UNIT_FIELD_NUMBER: _ClassVar[int]
     metric: str
     min: float
     max: float
-    def __init__(self, metric: _Optional[str] = ..., min: _Optional[float] = ..., max: _Optional[float] = ...) -> None: ...
+    min_with_unit: str
+    max_with_unit: str
+    def __init__(self, metric: _Optional[str] = ..., min: _Optional[float] = ..., max: _Optional[float] = ..., min_with_unit: _Optional[str] = ..., max_with_unit: _Optional[str] = ...) -> None: ...
 
 class Loss(_message.Message):
-    __slots__ = ("metric", "max")
+    __slots__ = ("metric", "max", "max_with_unit")
     METRIC_FIELD_NUMBER: _ClassVar[int]
     MAX_FIELD_NUMBER: _ClassVar[int]
+    MAX_WITH_UNIT_FIELD_NUMBER: _ClassVar[int]
     metric: str
     max: float
-    def __init__(self, metric: _Optional[str] = ..., max: _Optional[float] = ...) -> None: ...
+    max_with_unit: str
+    def __init__(self, metric: _Optional[str] = ..., max: _Optional[float] = ..., max_with_unit: _Optional[str] = ...) -> None: ...
 
 class Include(_message.Message):
     __slots__ = ("nodes", "ordered")
@@ -155,12 +175,14 @@ class Include(_message.Message):
 class Exclude(_message.Message):
     __slots__ = ("nodes", "links", "srlgs")
     class Link(_message.Message):
-        __slots__ = ("one", "other")
+        __slots__ = ("one", "other", "name")
         ONE_FIELD_NUMBER: _ClassVar[int]
         OTHER_FIELD_NUMBER: _ClassVar[int]
+        NAME_FIELD_NUMBER: _ClassVar[int]
         one: str
         other: str
-        def __init__(self, one: _Optional[str] = ..., other: _Optional[str] = ...) -> None: ...
+        name: str
+        def __init__(self, one: _Optional[str] = ..., other: _Optional[str] = ..., name: _Optional[str] = ...) -> None: ...
     NODES_FIELD_NUMBER: _ClassVar[int]
     LINKS_FIELD_NUMBER: _ClassVar[int]
     SRLGS_FIELD_NUMBER: _ClassVar[int]
@@ -170,12 +192,14 @@ class Exclude(_message.Message):
     def __init__(self, nodes: _Optional[_Iterable[str]] = ..., links: _Optional[_Iterable[_Union[Exclude.Link, _Mapping]]] = ..., srlgs: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Bandwidth(_message.Message):
-    __slots__ = ("metric", "min")
+    __slots__ = ("metric", "min", "min_with_unit")
     METRIC_FIELD_NUMBER: _ClassVar[int]
     MIN_FIELD_NUMBER: _ClassVar[int]
+    MIN_WITH_UNIT_FIELD_NUMBER: _ClassVar[int]
     metric: str
     min: float
-    def __init__(self, metric: _Optional[str] = ..., min: _Optional[float] = ...) -> None: ...
+    min_with_unit: str
+    def __init__(self, metric: _Optional[str] = ..., min: _Optional[float] = ..., min_with_unit: _Optional[str] = ...) -> None: ...
 
 class Affinity(_message.Message):
     __slots__ = ("metric", "exclude_any", "include_any", "include_all")
@@ -230,7 +254,7 @@ class Options(_message.Message):
     def __init__(self, time_limit: _Optional[float] = ..., explain: bool = ..., split: bool = ..., heuristic: bool = ..., strategy: _Optional[str] = ..., threads: _Optional[int] = ..., lp_solver: _Optional[str] = ..., t_acg: _Optional[float] = ..., t_atomic: _Optional[float] = ..., gamma: _Optional[float] = ...) -> None: ...
 
 class Result(_message.Message):
-    __slots__ = ("request", "status", "cost", "nodes", "arcs", "metrics", "lower_bound", "reason", "warnings", "failed_plugin", "constraints", "atomics", "conflict", "unconstrained_cost", "stats", "history", "directed")
+    __slots__ = ("request", "status", "cost", "nodes", "arcs", "metrics", "lower_bound", "reason", "warnings", "failed_plugin", "constraints", "atomics", "conflict", "unconstrained_cost", "stats", "history", "directed", "objective", "links", "units", "derived")
     class MetricsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -238,6 +262,13 @@ class Result(_message.Message):
         key: str
         value: float
         def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
+    class UnitsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: str
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
     REQUEST_FIELD_NUMBER: _ClassVar[int]
     STATUS_FIELD_NUMBER: _ClassVar[int]
     COST_FIELD_NUMBER: _ClassVar[int]
@@ -255,6 +286,10 @@ class Result(_message.Message):
     STATS_FIELD_NUMBER: _ClassVar[int]
     HISTORY_FIELD_NUMBER: _ClassVar[int]
     DIRECTED_FIELD_NUMBER: _ClassVar[int]
+    OBJECTIVE_FIELD_NUMBER: _ClassVar[int]
+    LINKS_FIELD_NUMBER: _ClassVar[int]
+    UNITS_FIELD_NUMBER: _ClassVar[int]
+    DERIVED_FIELD_NUMBER: _ClassVar[int]
     request: str
     status: Status
     cost: float
@@ -272,7 +307,11 @@ class Result(_message.Message):
     stats: Stats
     history: _containers.RepeatedCompositeFieldContainer[Progress]
     directed: bool
-    def __init__(self, request: _Optional[str] = ..., status: _Optional[_Union[Status, str]] = ..., cost: _Optional[float] = ..., nodes: _Optional[_Iterable[str]] = ..., arcs: _Optional[_Iterable[int]] = ..., metrics: _Optional[_Mapping[str, float]] = ..., lower_bound: _Optional[float] = ..., reason: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., failed_plugin: _Optional[str] = ..., constraints: _Optional[_Iterable[_Union[ConstraintReport, _Mapping]]] = ..., atomics: _Optional[_Iterable[_Union[AtomicReport, _Mapping]]] = ..., conflict: _Optional[_Union[Conflict, _Mapping]] = ..., unconstrained_cost: _Optional[float] = ..., stats: _Optional[_Union[Stats, _Mapping]] = ..., history: _Optional[_Iterable[_Union[Progress, _Mapping]]] = ..., directed: bool = ...) -> None: ...
+    objective: str
+    links: _containers.RepeatedScalarFieldContainer[str]
+    units: _containers.ScalarMap[str, str]
+    derived: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, request: _Optional[str] = ..., status: _Optional[_Union[Status, str]] = ..., cost: _Optional[float] = ..., nodes: _Optional[_Iterable[str]] = ..., arcs: _Optional[_Iterable[int]] = ..., metrics: _Optional[_Mapping[str, float]] = ..., lower_bound: _Optional[float] = ..., reason: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., failed_plugin: _Optional[str] = ..., constraints: _Optional[_Iterable[_Union[ConstraintReport, _Mapping]]] = ..., atomics: _Optional[_Iterable[_Union[AtomicReport, _Mapping]]] = ..., conflict: _Optional[_Union[Conflict, _Mapping]] = ..., unconstrained_cost: _Optional[float] = ..., stats: _Optional[_Union[Stats, _Mapping]] = ..., history: _Optional[_Iterable[_Union[Progress, _Mapping]]] = ..., directed: bool = ..., objective: _Optional[str] = ..., links: _Optional[_Iterable[str]] = ..., units: _Optional[_Mapping[str, str]] = ..., derived: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class ConstraintReport(_message.Message):
     __slots__ = ("constraint", "plugins", "use", "slack")

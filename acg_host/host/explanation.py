@@ -9,7 +9,7 @@ from typing import Any, Literal
 from acg_host.model.constraints import Bandwidth, Bound, Constraint, Loss, SrLabels
 from acg_host.model.deadline import Deadline
 from acg_host.model.errors import InputError, Interrupted, PluginError
-from acg_host.model.numbers import LARGEST, plain, show, widen
+from acg_host.model.numbers import LARGEST, TOLERANCE, show
 from acg_host.model.request import Request
 from acg_host.model.result import Conflict, Remedy, Result
 
@@ -18,6 +18,8 @@ Limited = Bound | Loss | Bandwidth | SrLabels
 _SIDES: tuple[Side, Side] = ("min", "max")
 _STEPS = 80  # solves in the search for one limit
 _GRAIN = 1e-10  # relative: the smallest step that the tolerance does not swallow
+_DIGITS = 10  # as `show` prints them
+_NOISE = 5e-15  # relative: what a figure in a result may have lost by rounding to 15 digits
 
 
 class Explainer:
@@ -82,15 +84,46 @@ class Explainer:
     ) -> list[Remedy]:
         if not isinstance(constraint, Limited):
             return []
-        remedies = []
+        remedies, bare = [], constraint._converted(self._request.network)
         for side in _SIDES:
-            limit = getattr(constraint, side, None)
+            limit = getattr(bare, side, None)
             if limit is not None and limit < math.inf and (limit or side == "max"):
-                value, nearest = self._nearest(constraint, side, others)
+                value, nearest = self._nearest(bare, side, others)
                 if value is not None:
-                    value = _as_shown(value, side)
+                    value = self._as_shown(bare, side, value, others)
                     remedies.append(Remedy(str(constraint), side, value, nearest, suffices))
         return remedies
+
+    def _as_shown(
+        self, constraint: Limited, side: Side, works: float, others: Sequence[Constraint]
+    ) -> float:
+        """In the digits that are printed, and such that it works when it is typed back."""
+        most = 1 if isinstance(constraint, Loss) else LARGEST
+        outward = ROUND_CEILING if side == "max" else ROUND_FLOOR
+        if isinstance(constraint, Loss):  # near 1, a share's last digit is much of its logarithm
+            works *= 1 + _NOISE
+        works = min(works, most)
+        shown = float(show(works))
+        if not _admits(constraint, side, shown, works):
+            # A bisection stops just past a round figure, which only a solve can show to work.
+            round_figure = float(f"{works:.{_DIGITS - 1}g}")
+            close = (v for v in (round_figure, shown) if abs(v - works) <= 2 * _GRAIN * works)
+            shown = next(
+                (v for v in close if self._attempt(constraint, side, v, others).cost is not None),
+                float(Context(_DIGITS, outward).create_decimal(works)),
+            )
+        return int(shown) if shown.is_integer() else shown
+
+    def _attempt(
+        self,
+        constraint: Limited,
+        side: Side,
+        limit: float,
+        others: Sequence[Constraint],
+        minimize: str | None = None,
+    ) -> Result:
+        change: dict[str, Any] = {side: limit}
+        return self._solve([*others, replace(constraint, **change)], minimize)
 
     def _nearest(
         self, constraint: Limited, side: Side, others: Sequence[Constraint]
@@ -108,8 +141,7 @@ class Explainer:
         direct = known if side == "max" and known and not constraint.plugin else None
 
         def attempt(limit: float) -> Result:
-            change: dict[str, Any] = {side: limit}
-            return self._solve([*others, replace(constraint, **change)], direct)
+            return self._attempt(constraint, side, limit, others, direct)
 
         def use(result: Result) -> float | None:
             return None if constraint.plugin else result.constraints[-1].use
@@ -140,10 +172,8 @@ class Explainer:
         return works, False
 
 
-def _as_shown(value: float, side: Side) -> float:
-    """Rounded outwards to the digits that are printed, so that it works when it is typed back."""
-    lower, upper = widen(*[float(show(value))] * 2)
-    if lower <= value <= upper:
-        return plain(float(show(value))) or 0
-    digits = Context(10, ROUND_CEILING if side == "max" else ROUND_FLOOR)
-    return plain(float(digits.create_decimal(value))) or 0
+def _admits(constraint: Limited, side: Side, limit: float, use: float) -> bool:
+    """Within half the tolerance, since a plugin may add the same values in another order."""
+    if isinstance(constraint, Loss) and limit < 1:  # its tolerance is on the logarithm
+        limit, use = -math.log1p(-limit), -math.log1p(-use) if use < 1 else math.inf
+    return (use - limit if side == "max" else limit - use) <= limit * TOLERANCE / 2

@@ -48,6 +48,10 @@ class Plan:
         self.space = self.formulation.space(self._costs)
 
     def _add(self, constraint: Constraint) -> None:
+        if (met := self.formulation.settles(constraint)) is not None:
+            if not met:
+                self.contradiction = f'"{self.request.source}" itself does not meet: {constraint}.'
+            return
         if (rule := constraint._rule(self.network)) is not None:
             self.rules.append((constraint, rule))
             lower, upper = widen(rule.min, rule.max)

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from acg_host.contract.wire import Notes
+from acg_host.host.caveats import caveats, used_metrics
 from acg_host.host.plan import Plan
 from acg_host.model.arrays import Ints
 from acg_host.model.constraints import Constraint, Custom, SrLabels
@@ -29,14 +30,16 @@ def result_of(
         status = "infeasible" if state.proven else "unknown"
     else:
         status = "optimal" if state.proven else "feasible"
+    metrics = {} if arcs is None else _totals(plan, arcs)
+    objective = network.metric_name(plan.request.objective)
     return Result(
         plan.request.name,
         status,
-        cost=plain(cost),
-        lower_bound=plain(cost if state.proven else state.bound),
+        cost=plain(cost + formulation.fixed_cost),
+        lower_bound=plain((cost if state.proven else state.bound) + formulation.fixed_cost),
         nodes=None if arcs is None else formulation.nodes(arcs),
         arcs=None if arcs is None else arcs.tolist(),
-        metrics={} if arcs is None else _totals(network, arcs),
+        metrics=metrics,
         reason=_reason(plan, state, assignments) if status != "optimal" else None,
         atomics=[
             AtomicReport(
@@ -54,13 +57,28 @@ def result_of(
         directed=formulation.directed,
         stats=state.stats,
         history=state.history,
+        warnings=caveats(plan.request, network, status == "infeasible") or (),
+        objective=objective,
+        links=None if arcs is None else link_names(network, arcs),
+        units=dict(network.units),
+        derived=sorted(network.derived),
     )
 
 
-def _totals(network: Network, arcs: Ints) -> dict[str, float | None]:
-    return {
-        name: plain(sum(values.take(arcs).tolist())) for name, values in network.metrics.items()
-    }
+def link_names(network: Network, arcs: Ints) -> list[str] | None:
+    if not network.link_names:
+        return None
+    return [network.link_names[link] for link in (arcs // network.arcs_per_link).tolist()]
+
+
+def _totals(plan: Plan, arcs: Ints) -> dict[str, float | None]:
+    """Of each metric of the links, and of those of the nodes that the request uses."""
+    network = plan.network
+    totals = {name: values.take(arcs) for name, values in network.metrics.items()}
+    for name in used_metrics(plan.request) if network.node_metrics else ():
+        if name in network.node_metrics:
+            totals[name] = network.node_metrics[name][network._members(name, arcs)]
+    return {name: plain(sum(values.tolist())) for name, values in totals.items()}
 
 
 def _usage(
@@ -72,7 +90,8 @@ def _usage(
 ) -> ConstraintReport:
     holders = [a for a in assignments for held in a.constraints if held is constraint]
     use = None if arcs is None else plan.formulation.use(constraint, arcs)
-    limits = constraint.parameters if isinstance(constraint, Custom) else vars(constraint)
+    bare = constraint._converted(plan.network)
+    limits = bare.parameters if isinstance(bare, Custom) else vars(bare)
     if isinstance(constraint, SrLabels):  # only its plugin can count them
         stacks = (
             notes.get(assignments.index(p), {}).get("labels")
@@ -92,7 +111,7 @@ def _word(network: Network, term: Term) -> str:
     if term.node is not None and term.node < len(network.nodes):
         return str(network.nodes[term.node])
     if term.arc is not None and term.arc < network.arcs:
-        return network.arc_name(term.arc)
+        return network._label(term.arc)
     return term.text
 
 

@@ -8,8 +8,10 @@ from collections.abc import Callable, Hashable, Iterable
 from typing import TYPE_CHECKING, Self, TypedDict, Unpack
 
 from acg_host.formats import from_networkx
+from acg_host.host.link_costs import LinkCost, priced
 from acg_host.model.constraints import Constraint
 from acg_host.model.network import Network
+from acg_host.model.problem import Structure
 from acg_host.model.request import Options, Request, Strategy
 from acg_host.model.result import Progress, Result
 
@@ -32,6 +34,21 @@ class Settings(TypedDict, total=False):
     gamma: float
 
 
+def _request(
+    graph: Network | networkx.Graph,
+    source: Hashable,
+    target: Hashable,
+    minimize: str | LinkCost | None,
+    constraints: Iterable[Constraint],
+    structure: Structure,
+) -> Request:
+    network = graph if isinstance(graph, Network) else from_networkx(graph)
+    if callable(minimize):
+        network, minimize, leaving_out = priced(network, graph, minimize)
+        constraints = [*constraints, *leaving_out]
+    return Request(network, source, target, minimize, tuple(constraints), structure)
+
+
 class Solver(ABC):
     def solve(
         self,
@@ -39,17 +56,18 @@ class Solver(ABC):
         source: Hashable,
         target: Hashable,
         *,
-        minimize: str | None = None,
+        minimize: str | LinkCost | None = None,
         constraints: Iterable[Constraint] = (),
         **options: Unpack[Settings],
     ) -> Result:
         """The cheapest elementary path from source to target that meets all the constraints.
 
+        minimize: a metric, or a function of a link's two ends and its attributes.
+
         Raises InputError for a request that cannot be used, PluginError if a plugin fails for
         good, and Interrupted on Ctrl-C. The last two carry the best answer so far as `result`.
         """
-        network = graph if isinstance(graph, Network) else from_networkx(graph)
-        request = Request(network, source, target, minimize, tuple(constraints))
+        request = _request(graph, source, target, minimize, constraints, "path")
         return self.answer(request, Options(**options))
 
     def solve_tree(
@@ -57,13 +75,12 @@ class Solver(ABC):
         graph: Network | networkx.Graph,
         root: Hashable,
         *,
-        minimize: str | None = None,
+        minimize: str | LinkCost | None = None,
         constraints: Iterable[Constraint] = (),
         **options: Unpack[Settings],
     ) -> Result:
         """Like `solve`, for the cheapest spanning tree. The result's `arcs` are link positions."""
-        network = graph if isinstance(graph, Network) else from_networkx(graph)
-        request = Request(network, root, None, minimize, tuple(constraints), "spanning_tree")
+        request = _request(graph, root, None, minimize, constraints, "spanning_tree")
         return self.answer(request, Options(**options))
 
     @abstractmethod

@@ -4,17 +4,29 @@ from __future__ import annotations
 
 import json
 import math
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
 
 import numpy as np
 
 from acg_host.model.arrays import Flags, Floats, Ints, cached_by_identity, frozen
-from acg_host.model.errors import InputError, suggest
+from acg_host.model.errors import InputError
+from acg_host.model.exclusions import arcs_of, doubt_about, groups_called
+from acg_host.model.limits import (
+    as_share,
+    as_tuple,
+    check_name,
+    in_unit_of,
+    json_number,
+    limit,
+    whole,
+)
+from acg_host.model.metric_names import bandwidth_metric, is_per_link, is_spare, split_name, squash
 from acg_host.model.network import Network
-from acg_host.model.numbers import LARGEST, checked, show, widen
+from acg_host.model.numbers import checked, show, widen
 from acg_host.model.problem import Rule
+from acg_host.model.units import dimension, unit_of, whole_in
 
 
 @dataclass(frozen=True)
@@ -36,34 +48,33 @@ class Constraint:
         """The figure that a solution reaches, for display only."""
         return None
 
+    def _converted(self, network: Network) -> Self:
+        """The same, with bare numbers for limits, in the unit of its use."""
+        return self
 
-def _listed(values: object, what: str) -> tuple[Any, ...]:
-    if isinstance(values, str | bytes) or not isinstance(values, Iterable):
-        raise InputError(f"{what} is {values!r}. Give a list, such as [{values!r}].")
-    return tuple(values)
+    def _metric(self, network: Network) -> str | None:
+        """The network's name for the metric that it is about."""
+        name = getattr(self, "metric", None)
+        return network.metric_name(name) if isinstance(name, str) else None
+
+    def _unit(self, network: Network) -> str:
+        """That of its use, and of a limit that states none."""
+        return ""
+
+    def _doubts(self, network: Network) -> list[str]:
+        """Warnings that it may not mean what was meant."""
+        return []
 
 
-def _named(metric: object, kind: str) -> None:
-    if not isinstance(metric, str) or not metric:
-        raise InputError(f"The metric of a {kind} constraint is {metric!r}. Give its name.")
-
-
-def _metric_rule(kind: str, network: Network, metric: str, **fields: Any) -> Rule:
-    """A metric that the network lacks may be one that a plugin holds."""
-    _named(metric, kind)
+def _rule_name(network: Network, metric: str, pin: str | None) -> str:
+    """A metric that the network lacks, or a pinned one, may be one that a plugin holds."""
     known = network.metric_name(metric)
-    return Rule(kind, network.metric(known) if known else None, known or metric, **fields)
-
-
-def _whole(value: object, what: str, most: float = LARGEST) -> int:
-    if (number := checked(value, what, most)) != int(number):
-        raise InputError(f"{what} is {value}. Give a whole number.")
-    return int(number)
+    return metric if not known or (pin and squash(known) != squash(metric)) else known
 
 
 @dataclass(frozen=True)
 class Bound(Constraint):
-    """min <= the sum of a metric <= max."""
+    """min <= the sum of a metric <= max. A limit may state its unit, as in "1.6ms"."""
 
     metric: str
     min: float | None = None
@@ -72,22 +83,52 @@ class Bound(Constraint):
     def __post_init__(self) -> None:
         if self.min is None and self.max is None:
             raise InputError(f"The bound on {self.metric} is empty. Give min, max or both.")
+        check_name(self.metric, "bound")
         for side, value in (("min", self.min), ("max", self.max)):
-            if value is not None and (side, value) != ("max", math.inf):
-                checked(value, f"The {side} of {self.metric}")
+            if value is not None:
+                value = limit(value, f"The {side} of {self.metric}", unlimited=side == "max")
+                object.__setattr__(self, side, value)
 
     def __str__(self) -> str:
         if self.max is None or self.max == math.inf:
             return f"{self.metric} >= {show(self.min or 0)}"
         return f"{f'{show(self.min)} <= ' if self.min else ''}{self.metric} <= {show(self.max)}"
 
+    def _converted(self, network: Network) -> Self:
+        if not unit_of(self.min) and not unit_of(self.max):
+            return self
+        lower, upper = (
+            None if value is None else in_unit_of(network, self.metric, value)
+            for value in (self.min, self.max)
+        )
+        return replace(self, min=lower, max=upper)
+
     def _rule(self, network: Network) -> Rule:
-        upper = None if self.max == math.inf else self.max
-        return _metric_rule("bound", network, self.metric, min=self.min or None, max=upper)
+        bare = self._converted(network)
+        values = network._terms(self.metric) if network.metric_name(self.metric) else None
+        upper = None if bare.max == math.inf else bare.max
+        name = _rule_name(network, self.metric, self.plugin)
+        return Rule("bound", values, name, min=bare.min or None, max=upper)
 
     def _use(self, network: Network, arcs: Ints) -> float | None:
-        known = network.metric_name(self.metric)
-        return sum(network.metrics[known].take(arcs).tolist()) if known else None
+        if not (known := network.metric_name(self.metric)):
+            return None
+        return float(sum(network._values(known).take(network._members(known, arcs)).tolist()))
+
+    def _unit(self, network: Network) -> str:
+        return network._unit(self.metric)
+
+    def _doubts(self, network: Network) -> list[str]:
+        unit = self._unit(network)
+        bare = any(value and not unit_of(value) for value in (self.min, self.max))
+        if dimension(unit) == "share" and bare and not split_name(self.metric)[1]:
+            return [f'The limit in "{self}" was taken in {unit}. Write its unit to leave no doubt.']
+        if not is_per_link(self.metric, unit):
+            return []
+        return [
+            f'"{self}" limits the sum of {self.metric} along the route. For the least that each '
+            "link must have, use --bandwidth, the kind bandwidth, or Bandwidth in Python."
+        ]
 
 
 @cached_by_identity
@@ -105,24 +146,45 @@ class Loss(Constraint):
     max: float = field(kw_only=True)
 
     def __post_init__(self) -> None:
-        _named(self.metric, "loss")
-        checked(self.max, f"The max of {self.metric} (a share, not a percentage)", 1)
+        check_name(self.metric, "loss")
+        object.__setattr__(self, "max", limit(self.max, what := f"The max of {self.metric}"))
+        checked(as_share(self.max, what), f"{what} (a share, not a percentage)", 1)
 
     def __str__(self) -> str:
         return f"end-to-end {self.metric} <= {show(self.max)}"
 
-    def _rule(self, network: Network) -> Rule:
-        loss = network.metric(self.metric)
-        if len(loss) and loss.max() > 1:
+    def _converted(self, network: Network) -> Self:
+        return replace(self, max=as_share(self.max, self.metric))
+
+    def _weigh(self, network: Network, loss: Floats) -> Floats:
+        unit = network._unit(self.metric)
+        if unit and dimension(unit) != "share":
+            raise InputError(f"{self.metric} is in {unit}, which is not a share. Bound its sum.")
+        if len(loss) and loss.max() > whole_in(unit):
+            advice = "at most 100 %" if unit else 'a share from 0 to 1, or put "(%)" in its heading'
             raise InputError(
-                f"{network.name}, link {network.arc_name(int(loss.argmax()))}: {self.metric} is "
-                f"{show(loss.max())}. Give a share from 0 to 1, not a percentage."
+                f"{network._place(self.metric, int(loss.argmax()))}: {self.metric} is "
+                f"{show(loss.max(), unit)}. Give {advice}."
             )
-        upper = -math.log1p(-self.max) if self.max < 1 else None
-        return Rule("bound", _attenuation(loss), max=upper)
+        return _attenuation(loss / whole_in(unit) if unit else loss)
+
+    def _rule(self, network: Network) -> Rule:
+        terms = network._terms(self.metric, lambda loss: self._weigh(network, loss))
+        share = as_share(self.max, self.metric)
+        return Rule("bound", terms, max=-math.log1p(-share) if share < 1 else None)
 
     def _use(self, network: Network, arcs: Ints) -> float:
-        return -math.expm1(-_attenuation(network.metric(self.metric))[arcs].sum())
+        weights = self._weigh(network, network._values(self.metric))
+        return -math.expm1(-weights[network._members(self.metric, arcs)].sum())
+
+    def _doubts(self, network: Network) -> list[str]:
+        if not network._unit(self.metric) or unit_of(self.max) or not self.max:
+            return []
+        percent = show(100 * self.max)
+        return [
+            f"The max of {self.metric} is a share, so {show(self.max)} was taken as {percent} %. "
+            f"Write {percent}% or {show(self.max)}% to leave no doubt."
+        ]
 
 
 @dataclass(frozen=True)
@@ -133,7 +195,7 @@ class Include(Constraint):
     ordered: bool = False
 
     def __post_init__(self) -> None:
-        object.__setattr__(self, "nodes", _listed(self.nodes, "The nodes to include"))
+        object.__setattr__(self, "nodes", as_tuple(self.nodes, "The nodes to include"))
 
     def __str__(self) -> str:
         return "via " + (" then " if self.ordered else ", ").join(map(str, self.nodes))
@@ -144,7 +206,10 @@ class Include(Constraint):
 
 @dataclass(frozen=True)
 class Exclude(Constraint):
-    """Avoids nodes, every link between two nodes in either direction, and shared risk groups."""
+    """Avoids nodes, links and shared risk groups.
+
+    A link is its name, or two nodes: then it is every link between them, in either direction.
+    """
 
     nodes: Sequence[Hashable] = ()
     links: Sequence[Sequence[Hashable]] = ()
@@ -152,14 +217,20 @@ class Exclude(Constraint):
 
     def __post_init__(self) -> None:
         for name in ("nodes", "links", "srlgs"):
-            object.__setattr__(self, name, _listed(getattr(self, name), f"The {name} to exclude"))
-        links = tuple(_listed(link, "A link to exclude") for link in self.links)
-        if odd := [link for link in links if len(link) != 2]:
+            object.__setattr__(self, name, as_tuple(getattr(self, name), f"The {name} to exclude"))
+        links = tuple(
+            link if isinstance(link, str) else as_tuple(link, "A link to exclude")
+            for link in self.links
+        )
+        if odd := [link for link in links if not isinstance(link, str) and len(link) != 2]:
             raise InputError(f"A link to exclude is {list(odd[0])}. Give its two end nodes.")
         object.__setattr__(self, "links", links)
 
     def __str__(self) -> str:
-        links = [f"link {a} - {b}" for a, b in self.links]
+        links = [
+            f"link {link if isinstance(link, str) else ' - '.join(map(str, link))}"
+            for link in self.links
+        ]
         groups = [f"SRLG {group}" for group in self.srlgs]
         return "avoid " + ", ".join([*map(str, self.nodes), *links, *groups])
 
@@ -167,21 +238,15 @@ class Exclude(Constraint):
         tails, heads = network.tails, network.heads
         nodes = [network.node(node) for node in self.nodes]
         excluded = np.isin(tails, nodes) | np.isin(heads, nodes)
-        for one, other in self.links:
-            a, b = network.node(one), network.node(other)
-            between = (tails == a) & (heads == b) | (tails == b) & (heads == a)
-            if not between.any():
-                raise InputError(
-                    f'{network.name} has no link between "{one}" and "{other}". '
-                    "Name two neighbouring nodes."
-                )
-            excluded |= between
-        for group in map(str, self.srlgs):
-            if group not in network.srlgs:
-                advice = suggest(group, network.srlgs)
-                raise InputError(f'{network.name} has no SRLG "{group}". {advice}')
-            excluded[network.srlgs[group]] = True
+        for link in self.links:
+            excluded |= arcs_of(network, link)
+        for name in map(str, self.srlgs):
+            for group in groups_called(network, name):
+                excluded[network.srlgs[group]] = True
         return excluded
+
+    def _doubts(self, network: Network) -> list[str]:
+        return [doubt for name in self.srlgs if (doubt := doubt_about(network, str(name)))]
 
 
 @dataclass(frozen=True)
@@ -192,21 +257,42 @@ class Bandwidth(Constraint):
     metric: str | None = None
 
     def __post_init__(self) -> None:
-        _named(self.metric or "bandwidth", "bandwidth")
-        checked(self.min, "The min of bandwidth")
+        check_name(self.metric or "bandwidth", "bandwidth")
+        object.__setattr__(self, "min", limit(self.min, "The min of bandwidth"))
 
     def __str__(self) -> str:
         return f"{self.metric or 'bandwidth'} >= {show(self.min)} on each link"
 
-    def _values(self, network: Network) -> Floats:
-        usual = network.metric_name("bandwidth") or network.metric_name("capacity")
-        return network.metric(self.metric or usual or "bandwidth")
+    def _metric(self, network: Network) -> str:
+        if self.metric:
+            return network.metric_name(self.metric) or self.metric
+        return bandwidth_metric(network._spellings, network.metrics, network.units)
+
+    def _converted(self, network: Network) -> Self:
+        return replace(self, min=in_unit_of(network, self._metric(network), self.min))
 
     def _excluded_arcs(self, network: Network) -> Flags:
-        return self._values(network) < widen(self.min, None)[0]
+        metric = self._metric(network)
+        short: Flags = network._values(metric) < widen(self._converted(network).min, None)[0]
+        return short[network.tails] | short[network.heads] if network._on_nodes(metric) else short
 
     def _use(self, network: Network, arcs: Ints) -> float | None:
-        return float(self._values(network)[arcs].min()) if len(arcs) else None
+        metric = self._metric(network)
+        values = network._values(metric)[network._members(metric, arcs)]
+        return float(values.min()) if len(values) else None
+
+    def _unit(self, network: Network) -> str:
+        return network._unit(self._metric(network))
+
+    def _doubts(self, network: Network) -> list[str]:
+        metric = self._metric(network)
+        if self.metric or is_spare(metric) or metric in network.derived:
+            return []
+        return [
+            f"The bandwidth was held against {metric}, not {other}. To choose, name the metric, as "
+            f"in --min {other}=N."
+            for other in filter(is_spare, network.metrics)
+        ][:1]
 
 
 @dataclass(frozen=True)
@@ -219,9 +305,9 @@ class Affinity(Constraint):
     metric: str = "affinity"
 
     def __post_init__(self) -> None:
-        _named(self.metric, "link affinity")
+        check_name(self.metric, "link affinity")
         for name, mask in self._masks().items():
-            object.__setattr__(self, name, _whole(mask, f"The mask {name}", 2**32 - 1))
+            object.__setattr__(self, name, whole(mask, f"The mask {name}", 2**32 - 1))
 
     def __str__(self) -> str:
         masks = (f"{name} {mask:#x}" for name, mask in self._masks().items() if mask)
@@ -250,8 +336,8 @@ class SrLabels(Constraint):
     max: int = field(kw_only=True)
 
     def __post_init__(self) -> None:
-        _named(self.metric, "segment routing")
-        _whole(self.max, "The max of sr_labels")
+        check_name(self.metric, "segment routing")
+        object.__setattr__(self, "max", whole(self.max, "The max of sr_labels"))
 
     def __str__(self) -> str:
         return f"at most {show(self.max)} label{'s' * (self.max != 1)} over {self.metric}"
@@ -272,10 +358,15 @@ class Custom(Constraint):
     parameters: Mapping[str, Any] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        for side in {"min", "max"} & self.parameters.keys():
-            checked(self.parameters[side], f"The {side} of {self.kind}")
+        object.__setattr__(self, "parameters", parameters := dict(self.parameters))
+        for side in {"min", "max"} & parameters.keys():
+            parameters[side] = checked(parameters[side], f"The {side} of {self.kind}")
         try:
-            json.dumps(self._rest(), allow_nan=False)
+            for key, value in self._rest().items():
+                if not isinstance(value, str):
+                    text = json.dumps(value, allow_nan=False, default=json_number)
+                    parameters[key] = json.loads(text)
+            json.dumps(self._rest())
         except (TypeError, ValueError, RecursionError) as error:
             raise InputError(f"Give the parameters of {self.kind} as JSON data: {error}.") from None
 
@@ -290,7 +381,7 @@ class Custom(Constraint):
 
     def _rule(self, network: Network) -> Rule:
         given = self.parameters
-        nodes = _listed(given.get("nodes", ()), f"The nodes of {self.kind}")
+        nodes = as_tuple(given.get("nodes", ()), f"The nodes of {self.kind}")
         fields: dict[str, Any] = {
             "min": given.get("min"),
             "max": given.get("max"),
@@ -298,5 +389,10 @@ class Custom(Constraint):
             "parameters": self._rest(),
         }
         if "metric" in given:
-            return _metric_rule(self.kind, network, given["metric"], **fields)
+            check_name(metric := given["metric"], self.kind)
+            values = network.metric(metric) if network.metric_name(metric) else None
+            return Rule(self.kind, values, _rule_name(network, metric, self.plugin), **fields)
         return Rule(self.kind, **fields)
+
+    def _metric(self, network: Network) -> str | None:
+        return network.metric_name(str(self.parameters.get("metric", "")))

@@ -1,9 +1,12 @@
 """The one tolerance, the range of inputs, and how numbers are shown."""
 
 import math
-from numbers import Real
+from contextlib import suppress
+from decimal import Decimal
+from numbers import Integral, Real
 
 from acg_host.model.errors import InputError
+from acg_host.model.units import unit_of
 
 TOLERANCE = 1e-11
 """Relative. A sum meets a bound that it misses by no more than this share of the bound."""
@@ -21,12 +24,29 @@ def widen(lower: float | None, upper: float | None) -> tuple[float, float]:
 
 
 def checked(value: object, what: str, most: float = LARGEST) -> float:
-    """`value` as a number from 0 to `most`."""
-    if isinstance(value, bool) or not isinstance(value, Real) or value != value:
+    """A number of any type as Python's own, from 0 to `most`."""
+    number = math.nan
+    if isinstance(value, Integral) and not isinstance(value, bool):
+        number = int(value)
+    elif isinstance(value, Real | Decimal) and not isinstance(value, bool):
+        try:
+            number = float(value)
+        except OverflowError:
+            number = math.inf
+        except ValueError:  # a signalling NaN
+            pass
+    if number != number:
         raise InputError(f"{what} is {value!r}, which is not a number. Give a number.")
-    if value < 0 or not value <= most:
+    if not 0 <= number <= most:
         raise InputError(f"{what} is {value}. Give a number from 0 to {most:g}.")
-    return float(value)
+    return number
+
+
+def is_missing(value: object) -> bool:
+    """None, NaN, or the NA of pandas, which cannot even say whether it equals itself."""
+    with suppress(TypeError, ArithmeticError):
+        return value is None or bool(value != value)
+    return True
 
 
 def plain(value: float | None) -> float | None:
@@ -37,7 +57,9 @@ def plain(value: float | None) -> float | None:
     return whole if value == whole else float(f"{value:.15g}")
 
 
-def show(value: float | None) -> str:
+def show(value: float | None, unit: str = "") -> str:
     if value is None or not math.isfinite(value):
         return "-"
-    return str(int(value)) if value == int(value) else f"{value:.10g}"
+    number = float(value)
+    digits = str(int(number)) if number.is_integer() else f"{number:.10g}"
+    return f"{digits} {unit or unit_of(value)}".rstrip()

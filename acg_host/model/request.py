@@ -1,16 +1,17 @@
 """What is asked, and how the host should go about it."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, TypeAlias, get_args
 
 from acg_host.model.constraints import Constraint
 from acg_host.model.errors import InputError, suggest
 from acg_host.model.network import Network
-from acg_host.model.numbers import checked
+from acg_host.model.numbers import checked, is_missing
 from acg_host.model.problem import Structure
 
 Strategy: TypeAlias = Literal["auto", "paper", "root"]
+_USUAL_OBJECTIVES = ("cost", "weight", "igp", "te_metric", "metric")
 
 
 @dataclass(frozen=True)
@@ -23,12 +24,21 @@ class Request:
     structure: Structure = "path"
     name: str = "request"
     where: str = ""  # the file and line, for errors
+    warnings: Sequence[str] = field(default=(), kw_only=True)  # of its reader, for its answer
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.minimize, str | None):
+            raise InputError(
+                f"minimize is {self.minimize!r}. Give the name of a metric. A function of a link "
+                "can be given to solve and solve_tree."
+            )
 
     @property
     def objective(self) -> str:
-        """The metric to minimize: by default the first of cost, weight, igp and hops."""
-        usual = map(self.network.metric_name, ("cost", "weight", "igp"))
-        return self.minimize or next(filter(None, usual), "hops")
+        """The metric to minimize: by default the first usual one that links have, or else hops."""
+        network = self.network
+        usual = (key for key in map(network.metric_name, _USUAL_OBJECTIVES) if key)
+        return self.minimize or next((key for key in usual if key in network.metrics), "hops")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,13 +61,17 @@ class Options:
             advice = suggest(str(self.strategy), strategies)
             raise InputError(f'There is no strategy "{self.strategy}". {advice}')
         for name in ("time_limit", "t_acg", "t_atomic"):
-            if not checked(getattr(self, name), name.replace("_", "-"), 1e7):
+            seconds = checked(getattr(self, name), name.replace("_", "-"), 1e7)
+            object.__setattr__(self, name, seconds)
+            if not seconds:
                 raise InputError(
                     f"{name.replace('_', '-')} is 0. Give a number of seconds above 0."
                 )
-        checked(self.gamma, "gamma", 1)
-        if self.threads is not None and self.threads not in range(1, 257):
-            raise InputError(f"threads is {self.threads}. Give a whole number from 1 to 256.")
+        object.__setattr__(self, "gamma", checked(self.gamma, "gamma", 1))
+        if self.threads is not None:
+            if is_missing(self.threads) or self.threads not in range(1, 257):
+                raise InputError(f"threads is {self.threads}. Give a whole number from 1 to 256.")
+            object.__setattr__(self, "threads", int(self.threads))
         if self.strategy != "paper":
             for name in ("t_acg", "t_atomic", "gamma"):
                 if getattr(self, name) != getattr(Options, name):

@@ -90,6 +90,10 @@ class Result:
     directed: bool | None = None  # how the network was read
     stats: Stats = field(default_factory=Stats)
     history: Sequence[Progress] = field(default=(), repr=False)
+    objective: str | None = None  # the metric minimized
+    links: Sequence[str] | None = None  # the names of those in `arcs`, if the network has any
+    units: Mapping[str, str] = field(default_factory=dict)
+    derived: Sequence[str] = ()  # the metrics that were computed rather than read
 
     @property
     def gap(self) -> float | None:
@@ -103,10 +107,14 @@ class Result:
             "cost": self.cost,
             "lower_bound": self.lower_bound,
             "gap": self.gap,
+            "objective": self.objective,
             "nodes": None if self.nodes is None else [str(node) for node in self.nodes],
             "arcs": self.arcs,
+            "links": self.links,
             "directed": self.directed,
             "metrics": self.metrics,
+            "units": self.units,
+            "derived": self.derived,
             "reason": self.reason,
             "atomics": [
                 {"plugin": atomic.plugin, "constraints": atomic.constraints}

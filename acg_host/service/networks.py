@@ -6,9 +6,9 @@ from collections.abc import Hashable, Iterable
 import numpy as np
 
 from acg_host.contract import host_pb2 as pb
-from acg_host.model.arrays import cached_by_identity
+from acg_host.model.arrays import Floats, cached_by_identity
 from acg_host.model.errors import InputError
-from acg_host.model.network import Network
+from acg_host.model.network import Network, Remarks
 
 
 def text(value: object) -> str:
@@ -50,11 +50,14 @@ def pack_network(network: Network) -> pb.Network:
         undirected=not network.directed,
         name=text(network.name),
         link_names=map(text, network.link_names),
+        warnings=map(text, network.remarks.warnings),
+        warnings_if_infeasible=map(text, network.remarks.if_infeasible),
     )
     for name, values in network.metrics.items():
         if name != "hops":
-            fault = text(network.faults.get(name, ""))
-            message.metrics.add(name=text(name), values=values[::step].tolist(), fault=fault)
+            message.metrics.append(_metric(network, name, values[::step]))
+    for name, values in network.node_metrics.items():
+        message.node_metrics.append(_metric(network, name, values))
     for name, arcs in network.srlgs.items():
         message.srlgs.add(name=text(name), members=(arcs[::step] // step).tolist())
     for name, nodes in network.aliases.items():
@@ -62,12 +65,24 @@ def pack_network(network: Network) -> pb.Network:
     return message
 
 
+def _metric(network: Network, name: str, values: Floats) -> pb.Metric:
+    return pb.Metric(
+        name=text(name),
+        values=values.tolist(),
+        fault=text(network.faults.get(name, "")),
+        unit=text(network.units.get(name, "")),
+        derived=name in network.derived,
+        warning=text(network.remarks.cautions.get(name, "")),
+    )
+
+
 def unpack_network(message: pb.Network) -> Network:
     name, links = message.name or "the network", len(message.tails)
     if not message.nodes:
         raise InputError(f"{name} has no nodes. Give their names.")
     _distinct(message.nodes, name, "nodes")
-    _distinct([metric.name for metric in message.metrics], name, "metrics")
+    metrics = [*message.metrics, *message.node_metrics]
+    _distinct([metric.name for metric in metrics], name, "metrics")
     if len(message.link_names) not in (0, links):
         raise InputError(f"{name}: give a name for each link, or for none.")
     return Network(
@@ -80,7 +95,15 @@ def unpack_network(message: pb.Network) -> Network:
         aliases=_groups(message.aliases, len(message.nodes), name, "aliases"),
         link_names=list(message.link_names),
         srlgs=_groups(message.srlgs, links, name, "SRLGs"),
-        faults={metric.name: metric.fault for metric in message.metrics if metric.fault},
+        node_metrics={m.name: np.array(m.values, np.float64) for m in message.node_metrics},
+        units={metric.name: metric.unit for metric in metrics},
+        derived=[metric.name for metric in metrics if metric.derived],
+        faults={metric.name: metric.fault for metric in metrics if metric.fault},
+        remarks=Remarks(
+            list(message.warnings),
+            {metric.name: metric.warning for metric in metrics if metric.warning},
+            list(message.warnings_if_infeasible),
+        ),
     )
 
 

@@ -24,6 +24,7 @@ from acg_host.model.errors import InputError
 from acg_host.model.network import Network
 from acg_host.model.problem import Structure
 from acg_host.model.request import Options, Request
+from acg_host.model.units import unit_of
 from acg_host.service.networks import name_of, text
 
 # Each message has the fields of its class, under the same names.
@@ -55,16 +56,22 @@ def pack_request(request: Request, options: Options) -> pb.SolveRequest:
         return pb.SolveRequest(
             source=name_of(network, request.source),
             target=None if rooted else name_of(network, request.target),
-            minimize=text(request.minimize or ""),
+            minimize=text(request.minimize or _default_objective(request)),
             constraints=[_pack_constraint(network, c) for c in request.constraints],
             structure=_STRUCTURES[request.structure],
             options=_pack_options(options),
             name=text(request.name),
             where=text(request.where),
+            warnings=map(text, request.warnings),
         )
     except (InputError, TypeError):
         Plan(request)  # raises what a local solve would: the first fault, with its file and line
         raise
+
+
+def _default_objective(request: Request) -> str:
+    """Named, since an older server may choose another. But a fallback on hops must show as one."""
+    return "" if request.objective == "hops" else request.objective
 
 
 def unpack_request(message: pb.SolveRequest, network: Network) -> tuple[Request, Options]:
@@ -86,6 +93,7 @@ def unpack_request(message: pb.SolveRequest, network: Network) -> tuple[Request,
         structure,
         message.name or "request",
         message.where,
+        warnings=list(message.warnings),
     )
     return request, Options(**present(message.options))
 
@@ -106,13 +114,19 @@ def _pack_constraint(network: Network, constraint: Constraint) -> pb.Constraint:
         raise InputError(f"{constraint!r} cannot be sent. Give one such as Bound or Custom.")
     given = {field.name: getattr(constraint, field.name) for field in fields(constraint)}
     plugin, where = given.pop("plugin"), text(given.pop("where"))
+    for side in ("min", "max"):
+        if unit_of(given.get(side)):
+            given[f"{side}_with_unit"] = str(given[side])
+            given[side] = getattr(constraint._converted(network), side)
     if "nodes" in given:
         given["nodes"] = [name_of(network, node) for node in given["nodes"]]
     if isinstance(constraint, Exclude):
         given["srlgs"] = map(text, constraint.srlgs)
         given["links"] = [
-            {"one": name_of(network, one), "other": name_of(network, other)}
-            for one, other in constraint.links
+            {"name": text(link)}
+            if isinstance(link, str)
+            else {"one": name_of(network, link[0]), "other": name_of(network, link[1])}
+            for link in constraint.links
         ]
     elif isinstance(constraint, SrLabels):
         given["max"] = int(constraint.max)
@@ -137,6 +151,9 @@ def _unpack_constraint(message: pb.Constraint) -> Constraint:
     if (kind := message.WhichOneof("kind")) is None:
         raise InputError("A constraint has no kind that this server knows. Set one, or upgrade it.")
     given = present(getattr(message, kind))
+    for side in ("min", "max"):
+        if f"{side}_with_unit" in given:
+            given[side] = given.pop(f"{side}_with_unit")
     if kind in _REQUIRED and _REQUIRED[kind] not in given:
         raise InputError(f"The {kind} constraint has no {_REQUIRED[kind]}. Add it.")
     if kind == "bound":
@@ -144,7 +161,7 @@ def _unpack_constraint(message: pb.Constraint) -> Constraint:
     elif kind == "include":
         given.setdefault("nodes", ())
     elif kind == "exclude":
-        given["links"] = [(link.one, link.other) for link in message.exclude.links]
+        given["links"] = [link.name or (link.one, link.other) for link in message.exclude.links]
     elif kind == "custom":
         given = {"kind": message.custom.kind, "parameters": _parameters(message.custom)}
     return _KINDS[kind](**given, plugin=message.plugin or None, where=message.where)

@@ -48,6 +48,10 @@ def pack_result(result: Result) -> pb.Result:
         unconstrained_cost=result.unconstrained_cost,
         stats=vars(result.stats),
         history=map(pack_progress, result.history),
+        objective=result.objective,
+        links=result.links,
+        units=result.units,
+        derived=result.derived,
     )
     if result.directed is not None:
         message.directed = result.directed
@@ -93,15 +97,23 @@ def unpack_result(message: pb.Result, request: Request) -> Result:
         directed=message.directed if message.HasField("directed") else None,
         stats=Stats(stats.seconds, stats.calls, stats.tree_nodes, stats.columns, stats.lp_solves),
         history=[unpack_progress(progress) for progress in message.history],
+        objective=message.objective or network.metric_name(request.objective),
+        units=dict(network.units),
+        derived=sorted(network.derived),
     )
     if message.HasField("cost"):
         position = positions(network)
+        summed = [
+            *network.metrics,
+            *(n for n in network.node_metrics if text(n) in message.metrics),
+        ]
         result = replace(
             result,
             cost=plain(message.cost),
             nodes=[network.nodes[position[name]] for name in message.nodes] or None,
             arcs=list(message.arcs),
-            metrics={name: plain(message.metrics.get(text(name))) for name in network.metrics},
+            metrics={name: plain(message.metrics.get(text(name))) for name in summed},
+            links=list(message.links) if network.link_names else None,
         )
     if result.status == "error":
         error = PluginError(message.reason, message.failed_plugin)

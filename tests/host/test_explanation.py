@@ -103,3 +103,30 @@ def test_a_conflict_is_marked_when_a_variant_stays_undecided():
     explainer = Explainer(request, lambda *_: acg.Result("variant", "unknown"), Deadline(10))
     conflict = explainer.explain(acg.Result("request", "infeasible")).conflict
     assert (len(conflict.constraints), conflict.minimal, conflict.remedies) == (2, False, [])
+
+
+def chain(**metrics):
+    links = len(next(iter(metrics.values())))
+    return acg.Network(range(links + 1), range(links), range(1, links + 1), metrics), 0, links
+
+
+def test_a_remedy_for_loss_works_when_typed_back(host):
+    rng = random.Random(0)
+    chains = [[0.058, 0.099, 0.069, 0.001], [0.999] * 4, [1e-9, 0.02]]
+    chains += [[rng.randint(11, 999) / 1000 for _ in range(rng.randint(1, 5))] for _ in range(25)]
+    for losses in chains:
+        ends = chain(loss=losses)
+        result = host.solve(*ends, constraints=[acg.Loss(max=0.01)], explain=True)
+        typed = acg.Loss(max=float(show(result.conflict.remedies[0].value)))
+        assert host.solve(*ends, constraints=[typed]).status == "optimal", losses
+
+
+@pytest.mark.parametrize("plugin", [None, "multipulse"])
+@pytest.mark.parametrize(
+    ("delays", "shown"),
+    [([20, 6.25], ["26.25"]), ([1e15, 5], ["1000000000000000"]), ([1e15, 1e15], [])],
+)
+def test_a_remedy_is_a_round_figure_within_the_range_of_limits(host, delays, shown, plugin):
+    bound = acg.Bound("delay", max=1, plugin=plugin)
+    result = host.solve(*chain(delay=delays), constraints=[bound], explain=True)
+    assert [show(remedy.value) for remedy in result.conflict.remedies] == shown

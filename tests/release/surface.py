@@ -17,7 +17,7 @@ PINNED = Path(__file__).with_name("surface.txt")
 _READ_ONLY = {"Result", "Progress", "Query", "Budget", "Problem", "Rule", "Topology", "Outcome"}
 _READ_ONLY |= {"Interrupted", "PluginError", "Nonconformance"}
 # The package's modules share these, and users have no need of them.
-_INTERNAL = {"where", "networks", "faults", "derived", "objective"}
+_INTERNAL = {"where", "networks", "faults", "derived", "objective", "remarks", "warnings"}
 _INTERNAL |= {"has_node", "metric_name", "arc_name", "topology"}
 _ATTRIBUTES = {
     "Network": "nodes tails heads arcs metrics directed",

@@ -32,13 +32,18 @@ class Formulation(ABC):
     source = target = 0  # as plugins get them
     required_nodes: Container[int] = ()  # that every solution has
     directed: bool | None = None  # as the result reports it
+    fixed_cost = 0.0  # of every solution, beyond that of its arcs
     branches_on_prefixes = False  # or else on x, which needs the master
 
     def __init__(self, request: Request) -> None:
         self.request, self.network = request, request.network
 
     def costs(self) -> Floats:
-        return self.network.metric(self.request.objective)
+        return self.network._terms(self.request.objective)
+
+    def settles(self, constraint: Constraint) -> bool | None:
+        """Whether a constraint is met, in a case where no arc has a say in that."""
+        return None
 
     @abstractmethod
     def space(self, costs: Floats) -> SolutionSpace:

@@ -81,5 +81,9 @@ def _one_way(network: Network) -> Network:
         aliases=network.aliases,
         link_names=network.link_names,
         srlgs={group: arcs[::2] // 2 for group, arcs in network.srlgs.items()},
+        node_metrics=network.node_metrics,
+        units=network.units,
+        derived=network.derived,
         faults=network.faults,
+        remarks=network.remarks,
     )

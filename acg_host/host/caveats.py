@@ -1,0 +1,39 @@
+"""The warnings of an answer: each place where the request may not mean what was meant."""
+
+from acg_host.model.network import Network
+from acg_host.model.request import Request
+
+_MOST_NAMED = 8  # metrics in one warning
+
+
+def caveats(request: Request, network: Network, infeasible: bool) -> list[str]:
+    """`network` is the request's own, as its formulation sees it."""
+    remarks = network.remarks
+    found = [*remarks.warnings, *request.warnings]
+    if not request.minimize and request.objective == "hops":
+        found += _fallback(network)
+    found += filter(None, map(remarks.cautions.get, used_metrics(request)))
+    for constraint in request.constraints:
+        found += constraint._doubts(network)
+    if infeasible and request.structure == "path":
+        found += remarks.if_infeasible
+    return list(dict.fromkeys(found))
+
+
+def used_metrics(request: Request) -> list[str]:
+    """The network's names for those that the request minimizes or constrains."""
+    network = request.network
+    names = [network.metric_name(request.objective)]
+    names += [constraint._metric(network) for constraint in request.constraints]
+    return [name for name in dict.fromkeys(names) if name and network.metric_name(name)]
+
+
+def _fallback(network: Network) -> list[str]:
+    others = [name for name in network.metrics if name not in ("hops", *network.derived)]
+    if not others:
+        return []
+    named = ", ".join(others[:_MOST_NAMED]) + ", ..." * (len(others) > _MOST_NAMED)
+    return [
+        f"{network.name} has no cost, weight or igp, so hops were minimized. Say what to minimize, "
+        f"as with --minimize: {named} or hops."
+    ]

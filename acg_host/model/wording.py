@@ -1,0 +1,61 @@
+"""How answers name metrics, figures and links, in the terminal and on the page alike."""
+
+from acg_host.model.constraints import Constraint
+from acg_host.model.metric_names import split_name
+from acg_host.model.network import Network
+from acg_host.model.numbers import show
+from acg_host.model.request import Request
+from acg_host.model.result import Remedy, Result
+
+
+def plain_name(network: Network, metric: str) -> str:
+    """Without the unit that the name may end in: delay for delay_ms."""
+    key = network.metric_name(metric) or metric
+    stem = split_name(key, network._unit(key))[0]
+    return stem if network.metric_name(stem) == key else key
+
+
+def derived_mark(network: Network, metric: str | None) -> str:
+    return " (derived)" * (network.metric_name(metric or "") in network.derived)
+
+
+def objective_name(request: Request) -> str:
+    network, metric = request.network, request.objective
+    return plain_name(network, metric) + derived_mark(network, metric)
+
+
+def cost_words(request: Request, value: float | None) -> str:
+    """A cost or a bound on it, with the unit of what is minimized."""
+    return show(value, request.network._unit(request.objective))
+
+
+def marked(request: Request, text: str) -> str:
+    """A constraint as a result quotes it, and whether its metric is derived."""
+    constraint = _quoted(request, text)
+    metric = constraint._metric(request.network) if constraint else None
+    return text + derived_mark(request.network, metric)
+
+
+def unit_for(request: Request, text: str) -> str:
+    """That of the use, slack and remedies of a constraint that a result quotes."""
+    constraint = _quoted(request, text)
+    return constraint._unit(request.network) if constraint else ""
+
+
+def remedy_words(request: Request, remedy: Remedy) -> str:
+    return f"{remedy.limit} {show(remedy.value, unit_for(request, remedy.constraint))}"
+
+
+def link_labels(request: Request, result: Result) -> list[str]:
+    """A name or else a number for each link of the solution. Empty if its nodes tell all."""
+    network, arcs = request.network, list(result.arcs or ())
+    step = network.arcs_per_link
+    links = [arc // step for arc in arcs] if request.structure == "path" else arcs
+    if not result.links and not network._parallel[[link * step for link in links]].any():
+        return []
+    names = result.links or [""] * len(links)
+    return [name or f"#{link + 1}" for name, link in zip(names, links, strict=True)]
+
+
+def _quoted(request: Request, text: str) -> Constraint | None:
+    return next((each for each in request.constraints if str(each) == text), None)
