@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import threading
 import weakref
 from collections.abc import Callable, Iterable, Mapping
@@ -22,11 +23,25 @@ from acg_host.model.result import Progress, Result
 from acg_host.runtime.audit import AuditLog
 from acg_host.runtime.catalog import Catalog
 from acg_host.runtime.discovery import discover
+from acg_host.search.strategies import preload_master
 from acg_host.search.structures.space import Linking
+
+_LONGEST_IMPORT = 30  # seconds for which a fork waits; CVXPY takes about one
+
+
+def _finish_preloading() -> None:
+    """A child forked in mid-import would wait for ever for the locks of the half-made modules."""
+    if preload_master.cache_info().currsize and preload_master() is not threading.current_thread():
+        preload_master().join(_LONGEST_IMPORT)
+
+
+os.register_at_fork(before=_finish_preloading)
 
 
 class Host(Solver):
     """Launches plugins on demand, and stops them on `close`. Safe to share among threads.
+
+    In a forked child it launches plugins of its own, and leaves the parent's alone.
 
     plugins: a plugins file.
     audit_log: a file to which each message to a plugin is appended, before it is sent.

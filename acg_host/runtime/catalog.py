@@ -7,6 +7,7 @@ from threading import Thread
 
 from acg_host.model.deadline import Deadline
 from acg_host.model.errors import PluginError
+from acg_host.runtime import forks
 from acg_host.runtime.connection import MessageObserver
 from acg_host.runtime.entry import Entry
 from acg_host.runtime.plugin import Plugin
@@ -15,9 +16,17 @@ from acg_host.runtime.process import ProcessCleanup
 
 class Catalog:
     def __init__(self, entries: Sequence[Entry], observer: MessageObserver | None = None) -> None:
+        self._entries, self._observer = entries, observer
+        self._start_cold()
+        forks.register(self)
+
+    def _start_cold(self) -> None:
         self._cleanup = ProcessCleanup()
-        self.plugins = {entry.name: Plugin(entry, self._cleanup, observer) for entry in entries}
+        self.plugins = {e.name: Plugin(e, self._cleanup, self._observer) for e in self._entries}
         self.pool = ThreadPoolExecutor(256, "acg-call")  # standing threads make the quickest calls
+
+    def after_fork(self) -> None:
+        self._start_cold()
 
     def describe(self, deadline: Deadline, names: Collection[str]) -> dict[str, PluginError]:
         """Starts together the named plugins that have yet to say what they take.

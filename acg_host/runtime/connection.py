@@ -9,14 +9,14 @@ from typing import Any, TypeAlias
 
 import grpc
 from google.protobuf.message import Message
-from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 from acg_host.contract import atomic_pb2 as pb
 from acg_host.contract import atomic_pb2_grpc, wire
 from acg_host.model import interrupts
 from acg_host.model.errors import PluginError
-from acg_host.runtime.dial import explain_failure, open_channel
+from acg_host.runtime.dial import Health, check_health, close_channel, explain_failure, open_channel
 from acg_host.runtime.entry import Entry
+from acg_host.runtime.forks import no_fork
 from acg_host.runtime.process import Process, ProcessCleanup
 
 MessageObserver: TypeAlias = Callable[[str, str, Message], None]
@@ -61,15 +61,17 @@ class Connection:
             if not process.alive or closing.wait(0.002) or time.monotonic() > end:
                 raise self.fault(f"did not start listening at ${wire.ADDRESS_VARIABLE}.")
         address = f"unix:{process.socket}" if process else str(entry.address)
-        self._channel = open_channel(address, entry.tls, entry.insecure)
-        self._stub = atomic_pb2_grpc.AtomicStub(self._channel)
-        self._health = health_pb2_grpc.HealthStub(self._channel)
-        while (trouble := self._trouble(max(0.1, end - time.monotonic()))) is not None:
-            gone = not process.alive if process else isinstance(trouble, grpc.RpcError)
+        self._channel = open_channel(address, entry.tls, entry.insecure, pings=not process)
+        while not isinstance(health := self._health(max(0.1, end - time.monotonic())), Health):
+            gone = not process.alive if process else isinstance(health, grpc.RpcError)
             if gone or closing.wait(0.01) or time.monotonic() > end:
-                if isinstance(trouble, grpc.RpcError):
-                    trouble = explain_failure(address, entry.tls, trouble)
-                raise self.fault(f"cannot be reached: {trouble}")
+                if isinstance(health, grpc.RpcError):
+                    health = explain_failure(address, entry.tls, health)
+                raise self.fault(f"cannot be reached: {health}")
+        if not (process or health.welcomes_pings):
+            close_channel(self._channel)
+            self._channel = open_channel(address, entry.tls, entry.insecure)
+        self._stub = atomic_pb2_grpc.AtomicStub(self._channel)
         request = pb.DescribeRequest(protocol_versions=wire.VERSIONS)
         try:
             description = self.call("Describe", request, entry.patience)
@@ -82,17 +84,19 @@ class Connection:
             )
         self.declaration = wire.unpack_declaration(description)
 
-    def _trouble(self, timeout: float) -> grpc.RpcError | str | None:
+    def _health(self, timeout: float) -> Health | grpc.RpcError | str:
+        """A Health only if it is serving."""
+        assert self._channel
         try:
-            reply = self._health.Check(health_pb2.HealthCheckRequest(), timeout=timeout)
+            health = check_health(self._channel, timeout)
         except grpc.RpcError as error:
             return error
         except ValueError:
             return "its connection is closed."
-        return None if reply.status == reply.SERVING else "its health is not SERVING."
+        return health if health.serving else "its health is not SERVING."
 
     def healthy(self, timeout: float) -> bool:
-        return self._trouble(timeout) is None
+        return isinstance(self._health(timeout), Health)
 
     def call(
         self,
@@ -103,13 +107,14 @@ class Connection:
     ) -> Any:
         """With `abandon` the call is cancelled once that is true, at the price of a thread."""
         interrupts.checkpoint()
-        if self._observer:
-            self._observer(self.entry.name, method, request)
-        remote = getattr(self._stub, method)
-        if abandon is None:
-            reply = remote(request, timeout=timeout)
-        else:
-            reply = _await(remote.future(request, timeout=timeout), abandon)
+        with no_fork:
+            if self._observer:
+                self._observer(self.entry.name, method, request)
+            remote = getattr(self._stub, method)
+            if abandon is None:
+                reply = remote(request, timeout=timeout)
+            else:
+                reply = _await(remote.future(request, timeout=timeout), abandon)
         self._answered = time.monotonic()
         return reply
 
@@ -149,7 +154,7 @@ class Connection:
             self.flush_retired(grace)
         self.closed = True
         if self._channel:
-            self._channel.close()
+            close_channel(self._channel)
         if self.process:
             self.process.stop(grace)
 

@@ -1,11 +1,16 @@
 """Channels to an address."""
 
+from typing import NamedTuple
+
 import grpc
+from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 from acg_host.runtime.entry import Tls
-from acg_host.runtime.transport import check_address, is_unix, read_tls
+from acg_host.runtime.forks import no_fork
+from acg_host.runtime.transport import PINGS_WELCOME, check_address, is_unix, ping_options, read_tls
 
 MAX_REPLY = 64 << 20
+_PING_AFTER, _PING_TIMEOUT = 5, 10  # seconds; their sum is how long a silent server goes unnoticed
 
 _OPTIONS = (
     ("grpc.enable_http_proxy", 0),  # http_proxy would capture even localhost
@@ -19,17 +24,44 @@ _OPTIONS = (
 _UNIX_AUTHORITY = ("grpc.default_authority", "localhost")
 
 
-def open_channel(address: str, tls: Tls | None = None, insecure: bool = False) -> grpc.Channel:
-    """Raises InputError for a bad address, bad TLS files, or plaintext beyond loopback."""
+def open_channel(
+    address: str, tls: Tls | None = None, insecure: bool = False, pings: bool = False
+) -> grpc.Channel:
+    """Raises InputError for a bad address, bad TLS files, or plaintext beyond loopback.
+
+    With `pings` it dials again when a connection falls silent. Keep such a channel only if the
+    server welcomes them: by default gRPC hangs up on a client that pings during a long call.
+    """
     check_address(address, tls, insecure)
     options: list[tuple[str, int | str]] = [*_OPTIONS]
+    if pings:
+        options += ping_options(_PING_AFTER, _PING_TIMEOUT)
     if tls and tls.server_name:
         options.append(("grpc.ssl_target_name_override", tls.server_name))
     elif is_unix(address):
         options.append(_UNIX_AUTHORITY)
-    if tls is None:
-        return grpc.insecure_channel(address, options)
-    return grpc.secure_channel(address, grpc.ssl_channel_credentials(*read_tls(tls)), options)
+    with no_fork:
+        if tls is None:
+            return grpc.insecure_channel(address, options)
+        return grpc.secure_channel(address, grpc.ssl_channel_credentials(*read_tls(tls)), options)
+
+
+def close_channel(channel: grpc.Channel) -> None:
+    with no_fork:
+        channel.close()
+
+
+class Health(NamedTuple):
+    serving: bool
+    welcomes_pings: bool
+
+
+def check_health(channel: grpc.Channel, timeout: float) -> Health:
+    """Raises grpc.RpcError, or ValueError if the channel is closed."""
+    with no_fork:
+        check = health_pb2_grpc.HealthStub(channel).Check
+        reply, call = check.with_call(health_pb2.HealthCheckRequest(), timeout=timeout)
+    return Health(reply.status == reply.SERVING, PINGS_WELCOME in call.trailing_metadata())
 
 
 def explain_failure(address: str, tls: Tls | None, error: grpc.RpcError) -> str:

@@ -1,110 +1,102 @@
-"""Plugin processes and their sockets, none of which outlives the host."""
+"""Plugin processes and their sockets, none of which outlives the host.
+
+Each plugin leads a process group, in which a watchdog waits for the host to die. While the watchdog
+lives, the system cannot give the group's id to another process, even once the plugin has ended. So
+the watchdog may always signal that id, and the host may while the watchdog lives.
+"""
 
 import contextlib
 import hashlib
-import itertools
-import json
 import os
 import shutil
 import signal
 import subprocess
-import tempfile
 import threading
 from collections import deque
-from pathlib import Path
 
-from acg_host.contract import wire
 from acg_host.model.errors import PluginError
+from acg_host.runtime import environment, forks
 from acg_host.runtime.entry import Entry
 
-_INHERITED = ("PATH", "HOME", "LANG", "LC_ALL", "TMPDIR")
 _FLOOD = 16 << 20  # bytes of output, from one process
-_LONGEST_FOLDER = 60  # bytes; a socket's whole path must fit in about 100
 
-# Outlives a killed host. Each line of input lists the process groups that are alive.
-_CLEANUP_SCRIPT = """
-while read -r line; do groups=$line; done
-for group in $groups; do kill -s KILL -- "-$group"; done
-rm -rf -- "$1"
+# Its arguments are its own group and the socket's folder. Its input closes when the host is gone.
+_WATCHDOG = """
+trap '' HUP INT QUIT TERM TSTP TTIN TTOU
+read -r nothing
+command -p rm -rf -- "$2"
+kill -s KILL -- "-$1"
 """
 
 
 class ProcessCleanup:
-    """A private folder for sockets, and a watchdog that clears up if the host cannot."""
+    """The processes that have not been stopped."""
 
     def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._watchdog: subprocess.Popen[bytes] | None = None
-        self._groups: set[int] = set()
-        self._numbers = itertools.count()
-        self._folder = Path()
-
-    def socket(self) -> Path:
-        with self._lock:
-            if self._watchdog is None:
-                base = tempfile.gettempdir()
-                usable = len(os.fsencode(base)) <= _LONGEST_FOLDER and not set(base) & set("%?#")
-                self._folder = Path(tempfile.mkdtemp(prefix="acg-", dir=base if usable else "/tmp"))
-                self._watchdog = subprocess.Popen(
-                    ["/bin/sh", "-c", _CLEANUP_SCRIPT, "acg-watchdog", self._folder],
-                    bufsize=0,
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.DEVNULL,
-                    stderr=subprocess.DEVNULL,
-                    start_new_session=True,
-                )
-            return self._folder / str(next(self._numbers))
-
-    def track(self, group: int, alive: bool) -> None:
-        with self._lock, contextlib.suppress(BrokenPipeError):
-            (self._groups.add if alive else self._groups.discard)(group)
-            if self._watchdog and self._watchdog.stdin:
-                self._watchdog.stdin.write(" ".join(map(str, self._groups)).encode() + b"\n")
+        self.running: set[Process] = set()
+        forks.register(self)
 
     def close(self) -> None:
-        with self._lock:
-            if self._watchdog and self._watchdog.stdin:
-                shutil.rmtree(self._folder, ignore_errors=True)
-                self._watchdog.stdin.close()
-                with contextlib.suppress(subprocess.TimeoutExpired):  # a fork holds its pipe
-                    self._watchdog.wait(1)
-            self._watchdog = None
+        for process in self.running.copy():
+            process.stop(0)
+
+    def after_fork(self) -> None:
+        for process in self.running:
+            process.close_pipes()  # or they would not see the parent die
+        self.running = set()
 
 
 class Process:
-    """A launched plugin, in its own session so that Ctrl-C reaches only the host."""
+    """A launched plugin, in its own process group so that Ctrl-C reaches only the host."""
 
     def __init__(self, entry: Entry, cleanup: ProcessCleanup) -> None:
         _verify_files(entry)
-        self.socket = cleanup.socket()
-        environment = {name: os.environ[name] for name in _INHERITED if name in os.environ}
-        environment |= {"OPENBLAS_NUM_THREADS": "1", "PYTHONUNBUFFERED": "1", **entry.env}
-        environment[wire.ADDRESS_VARIABLE] = f"unix:{self.socket}"
-        environment[wire.SETTINGS_VARIABLE] = json.dumps(entry.settings)
-        try:
+        self._cleanup = cleanup
+        self._output: deque[bytes] = deque(maxlen=64)
+        self._printed = 0
+        self._stopping = threading.Lock()
+        self._reader = threading.Thread(target=self._drain, daemon=True)
+        with forks.no_fork:
+            try:
+                self._launch(entry)
+            except (OSError, ValueError) as error:
+                advice = " Check its command." if hasattr(self, "socket") else ""
+                raise PluginError(
+                    f'Plugin "{entry.name}" cannot be launched: {error}.{advice}', entry.name
+                ) from None
+            self._reader.start()
+            cleanup.running.add(self)
+
+    def _launch(self, entry: Entry) -> None:
+        with contextlib.ExitStack() as undo:
+            self.socket = environment.make_socket_folder() / "socket"
+            undo.callback(shutil.rmtree, self.socket.parent, ignore_errors=True)
             self._popen = subprocess.Popen(
                 entry.command,
                 bufsize=0,
                 cwd=entry.folder,
-                env=environment,
+                env=environment.variables(entry, self.socket),
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
                 stderr=subprocess.STDOUT,
-                start_new_session=True,
+                process_group=0,
             )
-        except (OSError, ValueError) as error:
-            raise PluginError(
-                f'Plugin "{entry.name}" cannot be launched: {error}. Check its command.', entry.name
-            ) from None
-        self.pid = self._popen.pid
-        self._cleanup = cleanup
-        cleanup.track(self.pid, True)
-        self._output: deque[bytes] = deque(maxlen=64)
-        self._printed = 0
-        self._stopping = threading.Lock()
-        self._stopped = False
-        self._reader = threading.Thread(target=self._drain, daemon=True)
-        self._reader.start()
+            undo.enter_context(self._popen)
+            undo.callback(self._popen.kill)
+            self.pid = self._popen.pid
+            self._watchdog: subprocess.Popen[bytes] | None = None
+            with contextlib.suppress(PermissionError):  # the group has ended already
+                self._watchdog = subprocess.Popen(
+                    ["/bin/sh", "-c", _WATCHDOG, "acg-watchdog", str(self.pid), self.socket.parent],
+                    bufsize=0,
+                    cwd="/",
+                    env={},
+                    stdin=subprocess.PIPE,
+                    stdout=subprocess.DEVNULL,
+                    stderr=subprocess.DEVNULL,
+                    process_group=self.pid,
+                )
+            undo.pop_all()
 
     def _drain(self) -> None:
         """A full pipe would block the plugin, so all is read and only the end is kept."""
@@ -138,17 +130,25 @@ class Process:
     def stop(self, grace: float = 0.5) -> bool:
         """Ends the process and its children. True if it left by itself within `grace`."""
         with self._stopping:
-            if not self._stopped:
+            if self in self._cleanup.running:
                 assert self._popen.stdin
                 self._popen.stdin.close()
                 self._reader.join(grace)  # ends with the process, and unlike wait() does not poll
-                with contextlib.suppress(ProcessLookupError, PermissionError):
-                    os.killpg(self.pid, signal.SIGKILL)
-                self._cleanup.track(self.pid, False)
+                with contextlib.suppress(PermissionError):
+                    self._popen.kill()  # does nothing once it is reaped
+                if self._watchdog:
+                    with self._watchdog, contextlib.suppress(ProcessLookupError, PermissionError):
+                        if self._watchdog.poll() is None:
+                            os.killpg(self.pid, signal.SIGKILL)
                 self._popen.wait()
-                self.socket.unlink(missing_ok=True)
-                self._stopped = True
+                shutil.rmtree(self.socket.parent, ignore_errors=True)
+                self._cleanup.running.remove(self)
             return self._popen.returncode != -signal.SIGKILL
+
+    def close_pipes(self) -> None:
+        for popen in filter(None, (self._popen, self._watchdog)):
+            for pipe in filter(None, (popen.stdin, popen.stdout)):
+                pipe.close()
 
 
 def _verify_files(entry: Entry) -> None:

@@ -1,4 +1,4 @@
-"""What dialling and listening share: addresses, the rule on plaintext, and the TLS files."""
+"""What dialling and listening share: addresses, the rule on plaintext, pings and TLS files."""
 
 import ipaddress
 import re
@@ -10,6 +10,21 @@ from acg_host.runtime.entry import Tls
 # Narrower than gRPC's own syntax, whose other schemes could hide a second host in an address.
 _HOST_AND_PORT = re.compile(r"(?:\[([0-9a-fA-F:.]+)\]|([A-Za-z0-9_.-]+)):([0-9]{1,5})")
 _SCHEMES = ("dns", "ipv4", "ipv6", "unix-abstract", "vsock", "xds")
+_NOT_IN_PATH = re.compile("[\0\ud800-\udfff]")  # the second are bytes that are not UTF-8
+
+PINGS_WELCOME = ("acg-keepalive", "permitted")
+"""In the trailers of a health check, from a server that takes a ping each second."""
+
+
+def ping_options(after: float, timeout: float) -> list[tuple[str, int]]:
+    """For a side that pings `after` seconds of silence, and hangs up `timeout` seconds later."""
+    return [
+        ("grpc.keepalive_time_ms", int(1000 * after)),
+        ("grpc.keepalive_timeout_ms", int(1000 * timeout)),
+        ("grpc.http2.ping_timeout_ms", int(1000 * timeout)),  # which newer releases go by
+        ("grpc.keepalive_permit_without_calls", 1),
+        ("grpc.http2.max_pings_without_data", 0),
+    ]
 
 
 def is_unix(address: str) -> bool:
@@ -38,6 +53,8 @@ def is_local(address: str) -> bool:
 
 def check_address(address: str, tls: Tls | None, insecure: bool) -> None:
     """Plaintext may leave this machine only if that was asked for by name."""
+    if is_unix(address) and _NOT_IN_PATH.search(address):
+        raise InputError(f"{address!a} is not UTF-8 text. Give the socket another path.")
     if not is_local(address) and tls is None and not insecure:
         raise InputError(
             f"Plaintext is refused at {address}, which is beyond loopback. Use mutual TLS "

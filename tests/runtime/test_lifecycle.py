@@ -53,11 +53,11 @@ def test_nothing_is_left(ending, tmp_path_factory):
             print(ending, file=process.stdin, flush=True)
         process.wait(30)
     assert wait_until(lambda: all(map(is_gone, children)))
-    assert wait_until(lambda: not Path(sockets[0]).parent.exists())
+    assert wait_until(lambda: not any(Path(socket).parent.exists() for socket in sockets))
 
 
-def test_a_long_tmpdir_and_a_proxy_setting_do_no_harm(tmp_path):
-    (folder := tmp_path / ("long" * 40)).mkdir()
+def test_an_awkward_tmpdir_and_a_proxy_setting_do_no_harm(tmp_path):
+    (folder := tmp_path / "a,caf\udce9").mkdir()
     environment = os.environ | {"TMPDIR": str(folder), "http_proxy": "http://127.0.0.1:1"}
     assert run_acg("solve", ROOT / "examples" / "ring.yaml", env=environment).returncode == 0
 
