@@ -13,7 +13,6 @@ from functools import partial
 from typing import Any, Self
 
 import grpc
-from grpc_health.v1 import health, health_pb2_grpc
 
 from acg_host.contract import atomic_pb2 as pb
 from acg_host.contract import wire
@@ -22,15 +21,15 @@ from acg_host.model.errors import InputError
 from acg_host.remote.accounts import QueryBudget
 from acg_host.remote.tenant import MOST_CALLS, Tenant
 from acg_host.runtime.entry import Entry, Tls
-from acg_host.runtime.listen import AllowList, client_name, listen
+from acg_host.runtime.listen import client_name, listen, make_server
 from acg_host.runtime.plugin import Plugin
 from acg_host.runtime.process import ProcessCleanup
+from acg_host.runtime.stalls import StallGuard
 
 MOST_CLIENTS = 64
 ANYONE = "anyone"  # plaintext cannot tell clients apart
 
 _SERVICE = pb.DESCRIPTOR.services_by_name["Atomic"]
-_OPTIONS = (("grpc.max_receive_message_length", wire.MAX_MESSAGE), ("grpc.so_reuseport", 0))
 _DRAIN = 1  # seconds in which calls may finish when the gateway stops
 
 
@@ -70,14 +69,12 @@ class Gateway:
             )
             for client in clients
         }
-        self._server = grpc.server(
-            ThreadPoolExecutor((MOST_CALLS + 1) * len(clients), "acg-gateway"),
-            [self._service()],
-            [AllowList(clients)] if policy.tls else [],
-            _OPTIONS,
+        self._stalls = StallGuard(MOST_CALLS)
+        threads = (MOST_CALLS + 1) * len(clients) + MOST_CALLS
+        self._server, self._health = make_server(
+            threads, wire.MAX_MESSAGE, clients if policy.tls else None, self._stalls
         )
-        self._health = health.HealthServicer()
-        health_pb2_grpc.add_HealthServicer_to_server(self._health, self._server)
+        self._server.add_generic_rpc_handlers([self._service()])
         self.address = listen(self._server, address, policy.tls, policy.insecure)
 
     def _service(self) -> grpc.GenericRpcHandler:
@@ -104,6 +101,7 @@ class Gateway:
             self.__exit__()
             raise
         threading.Thread(target=self._expire, daemon=True).start()
+        self._stalls.watch(self._stopping)
         return self
 
     def _expire(self) -> None:

@@ -8,6 +8,7 @@ from datetime import UTC, datetime
 
 from cryptography import x509
 
+from acg_host.contract.unix_socket import path_of
 from acg_host.runtime.entry import Tls
 from acg_host.runtime.transport import host_and_port, is_unix
 
@@ -49,7 +50,7 @@ def _connected(address: str) -> Iterator[socket.socket]:
     if is_unix(address):
         with socket.socket(socket.AF_UNIX) as plain:
             plain.settimeout(_TIMEOUT)
-            plain.connect(address.removeprefix("unix:"))
+            plain.connect(path_of(address))
             yield plain
     else:
         with socket.create_connection(host_and_port(address), _TIMEOUT) as plain:

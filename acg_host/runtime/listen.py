@@ -2,15 +2,49 @@
 
 import functools
 from collections.abc import Callable, Iterable
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import grpc
+from grpc_health.v1 import health, health_pb2_grpc
 
+from acg_host.contract import unix_socket
 from acg_host.model.errors import InputError
 from acg_host.runtime.entry import Tls
-from acg_host.runtime.transport import check_address, is_unix, read_tls
+from acg_host.runtime.transport import PINGS_WELCOME, check_address, is_unix, ping_options, read_tls
 
 _HANDLER_KINDS = ("unary_unary", "unary_stream", "stream_unary", "stream_stream")
+_LEAST_PING_INTERVAL_MS = 500  # half of what is promised, since pings can bunch up on their way
+_PING_AFTER, _PING_TIMEOUT = 10, 20  # seconds; lenient, since hanging up ends a client's searches
+
+
+def make_server(
+    threads: int,
+    largest_message: int,
+    allow: Iterable[str] | None,
+    stalls: grpc.ServerInterceptor,
+    most_calls: int | None = None,
+) -> tuple[grpc.Server, health.HealthServicer]:
+    """One that notices clients which have vanished, and serves health checks."""
+    server = grpc.server(
+        ThreadPoolExecutor(threads, "acg-rpc"),
+        interceptors=[stalls] if allow is None else [AllowList(allow), stalls],
+        options=[
+            ("grpc.max_receive_message_length", largest_message),
+            ("grpc.so_reuseport", 0),
+            ("grpc.http2.min_ping_interval_without_data_ms", _LEAST_PING_INTERVAL_MS),
+            *ping_options(_PING_AFTER, _PING_TIMEOUT),
+        ],
+        maximum_concurrent_rpcs=most_calls,
+    )
+    health_pb2_grpc.add_HealthServicer_to_server(servicer := _Health(), server)
+    return server, servicer
+
+
+class _Health(health.HealthServicer):  # type: ignore[misc]
+    def Check(self, request: Any, context: grpc.ServicerContext) -> Any:
+        context.set_trailing_metadata((PINGS_WELCOME,))
+        return super().Check(request, context)
 
 
 def listen(server: grpc.Server, address: str, tls: Tls | None, insecure: bool) -> str:
@@ -20,14 +54,15 @@ def listen(server: grpc.Server, address: str, tls: Tls | None, insecure: bool) -
     """
     check_address(address, tls, insecure)
     try:
-        if tls is None:
-            port = server.add_insecure_port(address)
-        else:
-            ca, key, certificate = read_tls(tls)
-            credentials = grpc.ssl_server_credentials(
-                [(key, certificate)], ca, require_client_auth=True
-            )
-            port = server.add_secure_port(address, credentials)
+        with unix_socket.claimed(address):
+            if tls is None:
+                port = server.add_insecure_port(address)
+            else:
+                ca, key, certificate = read_tls(tls)
+                credentials = grpc.ssl_server_credentials(
+                    [(key, certificate)], ca, require_client_auth=True
+                )
+                port = server.add_secure_port(address, credentials)
     except RuntimeError:
         raise InputError(
             f"Cannot listen at {address}: it is in use, or not this machine's. Choose another."
@@ -39,6 +74,11 @@ def client_name(context: grpc.ServicerContext) -> str | None:
     """The common name in the caller's verified certificate. None in plaintext."""
     names: list[Any] = list(context.auth_context().get("x509_common_name", ()))
     return names[0].decode(errors="replace") if len(names) == 1 else None
+
+
+def client_of(context: grpc.ServicerContext) -> str:
+    """The caller's name, or in plaintext its connection. All on a Unix socket look the same."""
+    return client_name(context) or context.peer()
 
 
 class AllowList(grpc.ServerInterceptor):

@@ -15,12 +15,12 @@ def serve(plugin: type[Atomic]) -> NoReturn:
     import grpc
     from grpc_health.v1 import health, health_pb2_grpc
 
-    from acg_host.contract import atomic_pb2_grpc, wire
+    from acg_host.contract import atomic_pb2_grpc, unix_socket, wire
     from acg_host.sdk.service import Service
 
     address = os.environ.get(wire.ADDRESS_VARIABLE)
     if not address:
-        sys.exit(
+        _refuse(
             f"{plugin.declaration.name} is a plugin for acg-host, which launches it. Name its "
             "command in the file given to --plugins, or to `acg plugins check` or `serve`."
         )
@@ -29,7 +29,11 @@ def serve(plugin: type[Atomic]) -> NoReturn:
     server = grpc.server(ThreadPoolExecutor(64), options=options)
     atomic_pb2_grpc.add_AtomicServicer_to_server(Service(plugin, settings), server)
     health_pb2_grpc.add_HealthServicer_to_server(health.HealthServicer(), server)
-    server.add_insecure_port(address)
+    try:
+        with unix_socket.claimed(address):
+            server.add_insecure_port(address)
+    except RuntimeError:
+        _refuse(f"Cannot listen at {address}: it is in use, or not this machine's.")
     server.start()
     while os.read(0, 4096):
         pass
@@ -38,3 +42,8 @@ def serve(plugin: type[Atomic]) -> NoReturn:
         sys.stderr.flush()
     finally:
         os._exit(0)  # a handler that is busy in foreign code would hold up an orderly exit
+
+
+def _refuse(reason: str) -> NoReturn:
+    print(reason, file=sys.stderr)
+    sys.exit(2)

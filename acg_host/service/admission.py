@@ -29,13 +29,16 @@ class Closed(Exception):
 class Slot:
     """One request that is held."""
 
+    client: str
     ticket: Hashable
     cancel: threading.Event = field(default_factory=threading.Event)
 
 
 class Admission:
-    def __init__(self, capacity: int, turns: int) -> None:
-        self.capacity, self._turns = capacity, turns
+    """Holds `capacity` requests, of which `share` may be one client's."""
+
+    def __init__(self, capacity: int, turns: int, share: int) -> None:
+        self._capacity, self._turns, self._share = capacity, turns, share
         self._lock = threading.Lock()
         self._emptied = threading.Condition(self._lock)
         self._slots: set[Slot] = set()
@@ -52,14 +55,16 @@ class Admission:
         return len(self._line)
 
     @contextlib.contextmanager
-    def slot(self, ticket: Hashable = None) -> Iterator[Slot]:
+    def slot(self, client: str, ticket: Hashable = None) -> Iterator[Slot]:
         """Raises Full or Closed at once, or else waits for a turn."""
-        slot = Slot(ticket)
+        slot = Slot(client, ticket)
         with self._lock:
             if self.closed:
                 raise Closed
-            if len(self._slots) >= self.capacity:
-                raise Full
+            if len(self._slots) >= self._capacity:
+                raise Full(f"{self._capacity} requests it may")
+            if sum(held.client == client for held in self._slots) >= self._share:
+                raise Full(f"{self._share} requests that one client may have")
             self._slots.add(slot)
             self._await_turn(slot)
         try:

@@ -10,7 +10,6 @@ from dataclasses import replace
 from pathlib import Path
 
 import grpc
-from grpc_health.v1 import health_pb2, health_pb2_grpc
 
 from acg_host.contract import host_pb2 as pb
 from acg_host.contract.host_pb2_grpc import HostStub
@@ -21,15 +20,16 @@ from acg_host.model.network import Network
 from acg_host.model.numbers import checked
 from acg_host.model.request import Options, Request
 from acg_host.model.result import Progress, Result
-from acg_host.runtime.dial import explain_failure, open_channel
+from acg_host.runtime.dial import explain_failure
 from acg_host.runtime.entry import Tls
+from acg_host.runtime.forks import no_fork
 from acg_host.service.call import Call, cancelled
+from acg_host.service.channel import ServerChannel
 from acg_host.service.networks import network_id, pack_network
 from acg_host.service.requests import pack_request
 from acg_host.service.results import unpack_result
 
 _Code = grpc.StatusCode
-_DIAL = 10  # seconds
 _SLACK = 60  # seconds past a time limit after which a silent server is given up
 _OUTAGE = 2  # seconds for which a server that is out of reach is tried again
 _LULL = 10  # seconds without a refusal after which the next one starts a new wait
@@ -64,16 +64,15 @@ class Client(Solver):
             self._tls = Tls(Path(ca), Path(certificate), Path(key), server_name)
         elif ca or certificate or key or server_name:
             raise InputError("Mutual TLS needs all of ca, certificate and key. Give the three.")
-        channel = open_channel(address, self._tls, insecure)
-        self._finalizer = weakref.finalize(self, channel.close)
-        self._stub = HostStub(channel)
+        self._channel = ServerChannel(address, self._tls, insecure)
+        self._finalizer = weakref.finalize(self, self._channel.close)
         # By content too, since solve() converts a NetworkX graph afresh each time.
         self._digests: weakref.WeakKeyDictionary[Network, str] = weakref.WeakKeyDictionary()
         self._ids: dict[str, pb.LoadResponse] = {}
         self._loading = threading.Lock()
         self._refusals: dict[grpc.StatusCode, tuple[float, float]] = {}  # the first and the last
         try:
-            health_pb2_grpc.HealthStub(channel).Check(health_pb2.HealthCheckRequest(), _DIAL)
+            self._channel.stub()
         except grpc.RpcError as error:
             if error.code() != _Code.RESOURCE_EXHAUSTED:
                 self.close()
@@ -92,17 +91,25 @@ class Client(Solver):
         pause, stale = 0.005, None
         try:
             while True:
-                loaded = None
+                loaded, stub, began = None, None, time.monotonic()
                 try:
                     with interrupts.held():
-                        loaded = self._load(request.network, stale)
-                        message.network_id = loaded.network_id
-                        interrupts.checkpoint()
-                        call = Call(self._stub, message, options.time_limit + _SLACK, watch)
-                        reply = call.result(cancel)
+                        stub = self._channel.stub()
+                        with no_fork:
+                            loaded = self._load(stub, request.network, stale)
+                            message.network_id = loaded.network_id
+                            interrupts.checkpoint()
+                            call = Call(stub, message, options.time_limit + _SLACK, watch)
+                            reply = call.result(cancel)
                 except grpc.RpcError as error:
-                    self._tolerate(error, request.network)
+                    if error.code() == _Code.DEADLINE_EXCEEDED:
+                        self._channel.discard(stub)
+                    self._tolerate(error, request.network, began)
                     call, stale = None, loaded if error.code() == _Code.NOT_FOUND else None
+                except ValueError:
+                    if stub is None or self._channel.has(stub):
+                        raise
+                    call = None  # another thread has closed the channel
                 else:
                     self._refusals.clear()
                     return unpack_result(reply, request)
@@ -117,10 +124,6 @@ class Client(Solver):
             if result.status in ("feasible", "unknown"):
                 result = replace(result, reason="Interrupted.")
             raise Interrupted(result) from None
-        except ValueError:
-            if self._finalizer.alive:
-                raise
-            raise InputError("This client is closed. Make a new one.") from None
         finally:
             if call:
                 call.close()
@@ -128,7 +131,9 @@ class Client(Solver):
     def close(self) -> None:
         self._finalizer()
 
-    def _load(self, network: Network, stale: pb.LoadResponse | None) -> pb.LoadResponse:
+    def _load(
+        self, stub: HostStub, network: Network, stale: pb.LoadResponse | None
+    ) -> pb.LoadResponse:
         """Sends the network, unless it was sent since the load that turned out to be `stale`."""
         loaded = self._ids.get(self._digests.get(network, ""))
         if loaded is not None and loaded is not stale:
@@ -142,13 +147,13 @@ class Client(Solver):
             if loaded is None or loaded is stale:
                 self._ids.pop(digest, None)
                 message = pb.LoadRequest(network=packed or pack_network(network))
-                loaded = self._ids[digest] = self._stub.Load(message, timeout=10 * _SLACK)
+                loaded = self._ids[digest] = stub.Load(message, timeout=10 * _SLACK)
                 if len(self._ids) > _MOST_IDS:
                     del self._ids[next(iter(self._ids))]
             return loaded
 
-    def _tolerate(self, error: grpc.RpcError, network: Network) -> None:
-        """Raises unless the request should be tried again.
+    def _tolerate(self, error: grpc.RpcError, network: Network, began: float) -> None:
+        """Raises unless the request, whose last try `began` then, should be tried again.
 
         The wait counts from the first refusal since any answer, so a whole batch waits only once.
         """
@@ -164,10 +169,11 @@ class Client(Solver):
             _Code.RESOURCE_EXHAUSTED: self._patience,
             _Code.NOT_FOUND: max(self._patience, _OUTAGE),
             _Code.UNAVAILABLE: min(self._patience, _OUTAGE),
+            _Code.CANCELLED: min(self._patience, _OUTAGE),  # it stalled, or its channel was closed
         }.get(code, 0)
         now = time.monotonic()
         first, last = self._refusals.get(code, (now, now))
-        first = now if now - last > _LULL else first
+        first = now if began - last > _LULL else first
         self._refusals[code] = first, now
         if now - first >= patience:
             raise self._failure(error) from None

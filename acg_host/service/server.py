@@ -3,13 +3,10 @@
 import contextlib
 import threading
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
-import grpc
-from grpc_health.v1 import health, health_pb2, health_pb2_grpc
+from grpc_health.v1 import health, health_pb2
 from grpc_reflection.v1alpha import reflection
-from prometheus_client import start_http_server
 
 from acg_host.contract import host_pb2, host_pb2_grpc
 from acg_host.contract.wire import MAX_MESSAGE
@@ -17,15 +14,19 @@ from acg_host.host.host import Host
 from acg_host.model.deadline import Deadline
 from acg_host.model.errors import InputError, PluginError
 from acg_host.runtime.entry import Tls
-from acg_host.runtime.listen import AllowList, listen
-from acg_host.runtime.transport import host_and_port, is_local
+from acg_host.runtime.listen import listen, make_server
+from acg_host.runtime.stalls import StallGuard
+from acg_host.runtime.transport import host_and_port, is_local, is_unix
 from acg_host.search.strategies import preload_master
 from acg_host.service.admission import Admission
 from acg_host.service.cache import NetworkCache
+from acg_host.service.metrics import Metrics
 from acg_host.service.servicer import Servicer
 
 SERVICE = host_pb2.DESCRIPTOR.services_by_name["Host"].full_name
 _SPARE = 64  # calls beyond the requests held: health, reflection, Cancel, and those being refused
+_MOST_TRANSFERS = 64  # calls that wait for their client; few do for longer than a round trip
+_KEPT_ONE_IN = 8  # of the places, which no one client can take
 _LAST_ANSWERS = 5  # seconds for cancelled searches to answer
 
 
@@ -35,6 +36,13 @@ class Limits:
     turns: int
     cache_bytes: int
     time_limit: float
+
+
+def _share(places: int, address: str, names: int | None) -> int:
+    """The most places for one client: all, if no other could be told from it."""
+    if names == 1 or (names is None and is_unix(address)):
+        return places
+    return max(1, places - max(places // _KEPT_ONE_IN, bool(names)))
 
 
 class Server:
@@ -50,21 +58,18 @@ class Server:
         allow: Sequence[str] = (),
     ) -> None:
         self._host, self._insecure = host, insecure
-        self._admission = Admission(limits.requests, limits.turns)
-        networks = NetworkCache(limits.cache_bytes)
-        self._servicer = Servicer(host, self._admission, networks, limits.time_limit)
-        self._health = health.HealthServicer()
+        share = _share(limits.requests, address, len(set(allow)) if tls else None)
+        self._admission = Admission(limits.requests, limits.turns, share)
+        networks, self._stalls = NetworkCache(limits.cache_bytes), StallGuard(_MOST_TRANSFERS)
+        self._metrics = Metrics(host._catalog.plugins, self._admission, networks, self._stalls)
+        servicer = Servicer(host, self._admission, networks, self._metrics, limits.time_limit)
         self._closers = contextlib.ExitStack()
-        calls = limits.requests + _SPARE
+        calls = limits.requests + _MOST_TRANSFERS + _SPARE
         largest = min(MAX_MESSAGE, max(limits.cache_bytes, 4 << 20))
-        self._grpc = grpc.server(
-            ThreadPoolExecutor(calls, "acg-rpc"),
-            interceptors=[AllowList(allow)] if tls else [],
-            options=[("grpc.max_receive_message_length", largest), ("grpc.so_reuseport", 0)],
-            maximum_concurrent_rpcs=calls,
+        self._grpc, self._health = make_server(
+            calls, largest, allow if tls else None, self._stalls, most_calls=calls
         )
-        host_pb2_grpc.add_HostServicer_to_server(self._servicer, self._grpc)
-        health_pb2_grpc.add_HealthServicer_to_server(self._health, self._grpc)
+        host_pb2_grpc.add_HostServicer_to_server(servicer, self._grpc)
         reflection.enable_server_reflection(
             [SERVICE, health.SERVICE_NAME, reflection.SERVICE_NAME], self._grpc
         )
@@ -79,7 +84,7 @@ class Server:
                 f"Metrics are plain HTTP, and {address} is beyond loopback. Give --insecure too."
             )
         try:
-            http, _ = start_http_server(port, name, self._servicer.metrics.registry)
+            http = self._metrics.serve(name, port)
         except OSError as error:
             raise InputError(
                 f"Cannot serve metrics at {address}: {error.strerror}. Choose another."
@@ -101,6 +106,8 @@ class Server:
                 failures.append(error)
         self._health.set(SERVICE, health_pb2.HealthCheckResponse.SERVING)
         self._grpc.start()
+        self._stalls.watch(stopped := threading.Event())
+        self._closers.callback(stopped.set)
         return failures
 
     def stop(self, grace: float, hurry: threading.Event | None = None) -> None:

@@ -16,7 +16,7 @@ from acg_host.host.host import Host
 from acg_host.model.errors import InputError, PluginError
 from acg_host.model.request import Options, Request
 from acg_host.model.result import Progress
-from acg_host.runtime.listen import client_name
+from acg_host.runtime.listen import client_name, client_of
 from acg_host.service.admission import Admission, Closed, Full
 from acg_host.service.cache import NetworkCache, footprint
 from acg_host.service.metrics import Metrics
@@ -39,14 +39,18 @@ class _Unknown(Exception):
 
 class Servicer:
     def __init__(
-        self, host: Host, admission: Admission, networks: NetworkCache, max_time_limit: float
+        self,
+        host: Host,
+        admission: Admission,
+        networks: NetworkCache,
+        metrics: Metrics,
+        max_time_limit: float,
     ) -> None:
         self._host, self._admission, self._networks = host, admission, networks
-        self._max_time_limit = max_time_limit
-        self.metrics = Metrics(host._catalog.plugins, admission, networks)
+        self.metrics, self._max_time_limit = metrics, max_time_limit
 
     def Load(self, message: pb.LoadRequest, context: grpc.ServicerContext) -> pb.LoadResponse:
-        with self._status_codes(context, counted=False), self._admission.slot():
+        with self._status_codes(context, counted=False), self._admission.slot(client_of(context)):
             if (size := footprint(message.network)) > self._networks.capacity:
                 raise InputError(
                     f"{message.network.name or 'The network'} needs {size / 2**20:.1f} MiB, more "
@@ -95,7 +99,7 @@ class Servicer:
         arrival, client = time.perf_counter(), client_name(context)
         with self._status_codes(context):
             request, options = self._unpack(message, client)
-            with self._admission.slot((client, message.ticket)) as slot:
+            with self._admission.slot(client_of(context), (client, message.ticket)) as slot:
                 if not context.add_callback(slot.cancel.set):
                     slot.cancel.set()
 
@@ -151,9 +155,8 @@ class Servicer:
             code, words = _Code.INVALID_ARGUMENT, str(error)
         except _Unknown:
             code, words = _Code.NOT_FOUND, "The network is not held. Load it."
-        except Full:
-            code = _Code.RESOURCE_EXHAUSTED
-            words = f"It holds all the {self._admission.capacity} requests it may. Try again later."
+        except Full as error:
+            code, words = _Code.RESOURCE_EXHAUSTED, f"It holds all the {error}. Try again later."
         except Closed:
             code, words = _Code.UNAVAILABLE, "The server is stopping."
         except Exception as error:

@@ -15,6 +15,7 @@ from acg_host.model.queries import Queries
 from acg_host.remote import accounts
 from acg_host.runtime.dial import open_channel
 from acg_host.sdk import Problem, Rule
+from tests.links import stalled
 from tests.runtime.faults.faulty import SECRET
 from tests.runtime.faults.rig import ALWAYS, REQUEST, ROUTES, dialled, gateway, host_for, make_tls
 from tests.support import ACG, plugins_file, run_acg, wait_until
@@ -175,3 +176,22 @@ def test_the_command_says_why_it_cannot_serve(arguments, status, words):
     done = run_acg("plugins", "serve", *arguments, "--listen", "127.0.0.1:0")
     assert (done.returncode, done.stdout) == (status, "")
     assert words in done.stderr
+
+
+def test_stalled_calls_keep_no_client_out_and_expire(script, monkeypatch):
+    monkeypatch.setattr("acg_host.remote.gateway.MOST_CALLS", 4)
+    with gateway(script) as served, open_channel(served.address) as greedy:
+        method = "/acg.atomic.v1.Atomic/Open"
+        with stalled(greedy, method, 40) as calls, open_channel(served.address) as other:
+            assert wait_until(lambda: sum(not call.done() for call in calls) <= 4, 30)
+            assert code_of(atomic_pb2_grpc.AtomicStub(other).Open, opening()) == "OK"
+        assert wait_until(lambda: not served._stalls.waiting)
+        monkeypatch.setattr("acg_host.runtime.stalls.PATIENCE", 0.2)
+        with stalled(greedy, method, 1) as (call,):
+            assert call.exception(30).code().name == "CANCELLED"
+
+
+def test_a_second_gateway_refuses_a_live_unix_socket(script, tmp_path_factory):
+    address = f"unix:{tmp_path_factory.mktemp('s')}/s"
+    with gateway(script, address), pytest.raises(acg.InputError, match="in use"):
+        gateway(script, address)

@@ -99,6 +99,6 @@ def test_serve_refuses_an_address_in_use(server):
 
 
 def test_metrics_stay_on_loopback_unless_asked(server, monkeypatch):
-    monkeypatch.setattr("acg_host.service.server.start_http_server", None)  # nothing can be bound
+    monkeypatch.setattr("acg_host.service.metrics.start_http_server", None)  # nothing can be bound
     with pytest.raises(acg.InputError, match="beyond loopback"):
         server.export_metrics("0.0.0.0:0")

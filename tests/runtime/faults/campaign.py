@@ -33,6 +33,7 @@ FAULTS = {
         *("empty-optimum", "contradiction", "extra-result", "not-protobuf", "oversized"),
     ],
     "drop": ["drop"],
+    "silence": ["silence"],
 }
 MOST_OVERRUN = 2
 PATIENCE = 4  # also the time to start, which a busy machine needs
@@ -84,7 +85,8 @@ def strike(bench, seed, number, tally):
     """One solve with a fault."""
     rng = random.Random(f"{seed}-{number}")
     kind = [*FAULTS][number % len(FAULTS)]
-    host, script = bench.host(kind == "drop" or rng.random() < 0.3, rng.random() < 0.5)
+    is_remote = kind in ("drop", "silence") or rng.random() < 0.3
+    host, script = bench.host(is_remote, rng.random() < 0.5)
     for _ in range(20):
         request = draw_request(rng)
         how = {
@@ -96,7 +98,8 @@ def strike(bench, seed, number, tally):
         fault, place = rng.choice(FAULTS[kind]), rng.random()
         times, seconds = rng.choice([1] * 8 + [2, ALWAYS]), rng.choice([0.05, 0.3, 2])
         # A short limit cuts a frozen plugin off, and a long one leaves time to restart it.
-        limit = rng.choice([0.5, 1, 1, 8] if kind in ("freeze", "delay") else [0.5, 8, 8, 8])
+        waits = kind in ("freeze", "delay", "silence")
+        limit = rng.choice([0.5, 1, 1, 8] if waits else [0.5, 8, 8, 8])
 
         script.set(None, times=0)
         calm = answer(host, request, acg.Options(time_limit=60, **how))

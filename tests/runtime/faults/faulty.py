@@ -120,8 +120,8 @@ class Faulty:
             self.running.clear()
         elif fault == "delay":
             time.sleep(seconds)
-        elif fault == "drop":  # the proxy cuts the connection at the next reply
-            (self.folder / "drop").touch()
+        elif fault in ("drop", "silence"):  # the proxy does it, at the next reply
+            (self.folder / fault).touch()
         elif fault == "error":
             context.abort(grpc.StatusCode.INTERNAL, SECRET)
         elif fault == "flood":

@@ -12,7 +12,7 @@ import acg_host as acg
 from acg_host.remote import certs
 from acg_host.remote.gateway import AccessPolicy, Gateway
 from acg_host.runtime.entry import Entry, Tls
-from benchmarks.proxy import Proxy
+from tests.links import Link
 from tests.support import is_gone, plugins_file
 
 COMMAND = [sys.executable, str(Path(__file__).with_name("faulty.py"))]
@@ -60,13 +60,13 @@ class Script:
                     processes.append(process)
         return list(set(processes))
 
-    def passes(self, chunk, upstream):
-        """For the proxy."""
+    def asks_for(self, fault):
+        """True once, after the plugin has asked for this fault of its link."""
         try:
-            (self.folder / "drop").unlink()
+            (self.folder / fault).unlink()
         except FileNotFoundError:
-            return True
-        return False
+            return False
+        return True
 
     @property
     def launch(self):
@@ -97,11 +97,17 @@ def remote(script):
     """The keys of an entry that reaches the plugin over mutual TLS, through a proxy."""
     keys = script.folder / "keys"
     server, client = make_tls(keys, "vendor", ["127.0.0.1"]), make_tls(keys, "operator")
+
+    def passes(chunk, upstream):
+        if script.asks_for("silence"):
+            link.silence()
+        return not script.asks_for("drop")
+
     with (
         gateway(script, tls=server, allow=["operator"]) as served,
-        Proxy(served.address, passes=script.passes) as proxy,
+        Link(served.address, passes) as link,
     ):
-        yield dialled(proxy.address, client)
+        yield dialled(link.address, client)
 
 
 def host_for(script, reach=None, spare=False, **keys):

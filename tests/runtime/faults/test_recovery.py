@@ -146,6 +146,15 @@ def test_a_remote_plugin_is_redialled_a_bounded_number_of_times(script):
             host.answer(REQUEST)
 
 
+def test_a_remote_plugin_is_redialled_when_its_connection_falls_silent(script, monkeypatch):
+    monkeypatch.setattr("acg_host.runtime.dial._PING_AFTER", 1)
+    monkeypatch.setattr("acg_host.runtime.dial._PING_TIMEOUT", 1)
+    with remote(script) as reach, host_for(script, reach, patience=600) as host:
+        script.set("silence", at=1)
+        assert solved(host.answer(REQUEST, SPLIT))
+        assert len(script.events("Describe")) == 2
+
+
 def test_a_remote_plugin_that_is_gone_is_named_and_used_again_once_it_is_back(script, tmp_path):
     address = f"unix:{tmp_path}/s"
     with host_for(script, dialled(address)) as host:
