@@ -3,9 +3,9 @@
 import gc
 import os
 import signal
-import sys
 
 from acg_host.model import interrupts
+from acg_host.runtime.command import as_command
 
 
 def main() -> None:
@@ -16,15 +16,9 @@ def main() -> None:
     # Imports make objects that last, so collecting among them, now or at exit, only loses time.
     gc.set_threshold(50_000)
     try:
-        with interrupts.held():
+        with as_command(), interrupts.held():
             from acg_host.cli.app import run
 
             run()
-    except KeyboardInterrupt:
-        sys.exit(130)
-    except (RuntimeError, ImportError) as error:  # either can wrap a Ctrl-C during an import
-        if not isinstance(error.__cause__, KeyboardInterrupt):
-            raise
-        sys.exit(130)
     finally:
         gc.freeze()

@@ -1,15 +1,26 @@
 """The commands. Each loads what it needs only when it runs, so that start-up stays short."""
 
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 from acg_host.cli import certs, generate, inspect, plugins, serve, solve
 from acg_host.cli.terminal import complain
 from acg_host.model.errors import InputError, PluginError
 
+
+class _Commands(TyperGroup):
+    def invoke(self, ctx: Any) -> Any:
+        try:
+            return super().invoke(ctx)
+        except (EOFError, BrokenPipeError) as error:  # Typer would hide them, and exit with 1
+            raise RuntimeError("an error of input or output went unhandled") from error
+
+
 app = typer.Typer(
+    cls=_Commands,
     help="The cheapest path that several black-box path computation engines all accept.",
     no_args_is_help=True,
     add_completion=False,

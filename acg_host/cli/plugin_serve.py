@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from acg_host.cli.options import PluginsFile
-from acg_host.cli.terminal import complain, say
+from acg_host.cli.terminal import announce, complain
 from acg_host.cli.tls_options import Allow, Ca, Cert, Insecure, Key, tls_from, vet_allow_list
 from acg_host.model.errors import InputError, suggest
 
@@ -65,7 +65,7 @@ def serve(
         Gateway(entry, address, policy, complain) as served,
     ):
         how = "with mutual TLS" if tls else "in plaintext"
-        say(f"Serving {entry.name} {how} at {served.address}")
+        announce(f"Serving {entry.name} {how} at {served.address}")
         served.wait()
 
 

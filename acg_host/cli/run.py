@@ -13,7 +13,9 @@ from acg_host.cli.terminal import complain, count, say
 from acg_host.host.batch import INTERRUPTED, Outcome, outcome_of, side_by_side
 from acg_host.host.host import Host
 from acg_host.host.solver import Solver
-from acg_host.model.request import Options
+from acg_host.model.request import Options, Request
+from acg_host.model.result import Result
+from acg_host.runtime.command import OutputLost
 from acg_host.runtime.plugin_atomics import CORES
 
 
@@ -28,6 +30,7 @@ class Output:
         self._tally: Counter[str] = Counter()
         self._warned: set[str] = set()
         self._started = time.monotonic()
+        self._lost: OutputLost | None = None
         self.exit_status = 0
         self.status = Status(jobs.estimate)
 
@@ -36,6 +39,16 @@ class Output:
         self.exit_status = max(self.exit_status, exit_status)
         self._tally[result.status] += 1
         self.status.done += 1
+        if self._report:
+            self._report.add(request, result)
+        try:
+            self._print(request, result)
+        except OutputLost as lost:
+            if not self._report:
+                raise
+            self._lost = lost  # the report is still wanted, and whole
+
+    def _print(self, request: Request | None, result: Result) -> None:
         with self.status.aside():
             for warning in result.warnings:
                 if warning not in self._warned and len(self._warned) < 100:
@@ -49,8 +62,6 @@ class Output:
             elif request and (result.status != "error" or result.arcs is not None):
                 words = answers.brief if self._jobs.table else answers.full
                 say(words(request, result) + "\n" * (len(self._jobs.files) > 1))
-        if self._report:
-            self._report.add(request, result)
 
     def __enter__(self) -> Self:
         return self
@@ -65,6 +76,8 @@ class Output:
             )
             seconds = time.monotonic() - self._started
             complain(f"{count(self._tally.total(), 'request')} in {seconds:.1f} s: {parts or '-'}")
+        if self._lost and not kind:
+            raise self._lost
 
 
 def run_locally(

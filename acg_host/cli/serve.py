@@ -10,7 +10,7 @@ from typer import Option
 
 from acg_host.cli import tls_options as tls
 from acg_host.cli.options import PluginsFile
-from acg_host.cli.terminal import complain, say
+from acg_host.cli.terminal import announce, complain
 from acg_host.model.errors import InputError
 from acg_host.model.numbers import checked
 
@@ -69,8 +69,8 @@ def serve(
         for failure in server.start():
             complain(f"warning: {failure}")
         if url:
-            say(f"Metrics at {url}")
-        say(f"Serving {'with mutual TLS' if files else 'in plaintext'} at {server.address}")
+            announce(f"Metrics at {url}")
+        announce(f"Serving {'with mutual TLS' if files else 'in plaintext'} at {server.address}")
         while not stop.wait(0.2):  # a signal that reaches another thread wakes no wait
             pass
         server.stop(grace, hurry)

@@ -1,8 +1,11 @@
 """Text for a terminal. Names come from files and plugins, so they may not act as commands."""
 
+import contextlib
 import re
 import sys
 from collections.abc import Sequence
+
+from acg_host.runtime.command import OutputLost
 
 _CONTROL = re.compile("[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
@@ -20,6 +23,12 @@ def cell(text: object) -> str:
 
 def say(text: str = "") -> None:
     print(safe(text), flush=True)
+
+
+def announce(text: str) -> None:
+    """For a server, whose work goes on whether or not anyone reads this."""
+    with contextlib.suppress(OutputLost):
+        say(text)
 
 
 def complain(text: str) -> None:
