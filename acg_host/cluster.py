@@ -9,13 +9,16 @@ from __future__ import annotations
 
 import contextlib
 import functools
+import re
 import time
 import uuid
+import warnings
 import weakref
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from dataclasses import dataclass, field
+from importlib.metadata import version
 from typing import NamedTuple
 
 from acg_host.contract import host_pb2 as pb
@@ -39,6 +42,8 @@ except ImportError:
 from acg_host.service.worker import Unwanted, answer_all
 
 _DIAL = 5  # seconds
+_SILENCE = 20  # seconds after which a scheduler that does not reply counts as lost
+_SLOWEST_LINK = 100_000  # bytes a second, at which a network may travel on top of that
 _NO_WORKERS = 60  # seconds for which a cluster without workers is waited for
 _AHEAD = 16  # tasks in flight for each thread of the cluster
 _TASK_SECONDS, _LARGEST_TASK = (
@@ -46,6 +51,9 @@ _TASK_SECONDS, _LARGEST_TASK = (
     32,
 )  # a task costs Dask milliseconds, so quick requests share one
 _TRIES = 2  # within each, Dask itself tolerates the loss of several workers
+# A row of the table in Dask's warning, for a package whose versions can break its protocol.
+_MISMATCH = re.compile(r"^\| (dask|python) +\| (.+?) +\| (.+?) +\| (.+?) +\|$", re.MULTILINE)
+_SAME_VERSIONS = "Install the same acg-host and Dask here, on the scheduler and on every worker."
 
 
 class _Shelf(NamedTuple):
@@ -69,18 +77,9 @@ class _Task:
 class Cluster:
     def __init__(self, address: str, warn: Callable[[str], None]) -> None:
         self._address, self._warn = address, warn
-        try:
-            self._dask = distributed.Client(address, timeout=_DIAL, set_as_default=False)
-        except (ValueError, TypeError, RuntimeError) as error:
-            raise InputError(
-                f'--scheduler "{address}" cannot be used: {error}. Give the address that '
-                "`dask scheduler` prints, such as tcp://127.0.0.1:8786."
-            ) from None
-        except OSError:
-            raise PluginError(
-                f"No Dask scheduler answers at {address}. Start one with `dask scheduler`, and "
-                "give the address that it prints."
-            ) from None
+        self._dask, self._mismatch = _connect(address)
+        if self._mismatch:
+            warn(f"The cluster's versions differ: {self._mismatch}.")
         self._shelves: weakref.WeakKeyDictionary[Network, _Shelf] = weakref.WeakKeyDictionary()
         self._threads, self._counted = 0, -float("inf")
         self._pace = _TASK_SECONDS  # what recent requests took
@@ -106,7 +105,7 @@ class Cluster:
                     yield from self._outcomes(pending.popleft())
         except Exception as error:
             if isinstance(error, CancelledError | OSError) or self._dask.status != "running":
-                raise PluginError(
+                raise self._failure(
                     f"The Dask scheduler at {self._address} was lost. Start it again, and solve "
                     "the requests that have no answer yet."
                 ) from None
@@ -116,6 +115,15 @@ class Cluster:
         """The scheduler then cancels whatever is left."""
         with contextlib.suppress(OSError):
             self._dask.close(timeout=2)
+
+    def _failure(self, words: str) -> PluginError:
+        """Versions that differ are the likelier cause, unless they have been seen to work."""
+        if self._mismatch:
+            words = (
+                f"The cluster at {self._address} cannot run requests, and its versions differ: "
+                f"{self._mismatch}. {_SAME_VERSIONS}"
+            )
+        return PluginError(words)
 
     def _tasks(self, jobs: Iterable[Request | BadRow], options: Options) -> Iterator[_Task]:
         task = _Task()
@@ -145,7 +153,11 @@ class Cluster:
             packed, key = pack_network(network).SerializeToString(), f"acg-network-{uuid.uuid4()}"
             # Metadata under the key of a task is cleaned up with that task.
             anchor = self._dask.submit(_nothing, key=key)
-            self._dask.set_metadata(key, packed)
+            seconds = _SILENCE + len(packed) / _SLOWEST_LINK
+            if (scheduler := self._dask.scheduler) is None:
+                raise ConnectionError
+            store = scheduler.set_metadata  # Client.set_metadata takes no timeout
+            self._dask.sync(store, keys=[key], value=packed, callback_timeout=seconds)
             self._shelves[network] = _Shelf(network_id(packed), key, anchor)
         return self._shelves[network]
 
@@ -180,31 +192,60 @@ class Cluster:
                 if isinstance(error, PluginError) or self._dask.status != "running":
                     raise
                 raise PluginError(
-                    f"The cluster cannot run requests: {error.__cause__ or error}. Install the "
-                    "same acg-host and Dask on the scheduler and on every worker."
+                    f"The cluster cannot run requests: {error.__cause__ or error}. {_SAME_VERSIONS}"
                 ) from None
-        lost = PluginError("Every worker that ran the request died. See the workers' logs.")
+        lost = self._failure("Every worker that ran the request died. See the workers' logs.")
         return [lost] * len(task.jobs)
 
     def _await(self, future: distributed.Future[list[bytes | str]]) -> list[bytes | str]:
         deserted = 0
         while True:
             with contextlib.suppress(TimeoutError):
-                return future.result(timeout=1)
+                replies = future.result(timeout=_SILENCE if future.done() else 1)
+                self._mismatch = ""
+                return replies
             deserted = 0 if self._thread_count() else deserted + 1
             if deserted == 3:
                 self._warn(f"The scheduler at {self._address} has no worker. Waiting for one.")
             if deserted > _NO_WORKERS:
-                raise PluginError(
+                raise self._failure(
                     f"The scheduler at {self._address} has had no worker for {_NO_WORKERS} s. "
                     f"Start one with `dask worker {self._address}`."
                 )
 
     def _thread_count(self) -> int:
-        """Asked again each second, since workers come and go."""
+        """Asked again each second, since workers come and go, and a scheduler can freeze."""
         if time.monotonic() > self._counted + 1:
-            self._threads, self._counted = sum(self._dask.nthreads().values()), time.monotonic()
+            threads = self._dask.nthreads(callback_timeout=_SILENCE)
+            self._threads, self._counted = sum(threads.values()), time.monotonic()
         return self._threads
+
+
+def _connect(address: str) -> tuple[distributed.Client, str]:
+    """With the versions that differ, in words."""
+    try:
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", distributed.versions.VersionMismatchWarning)
+            client = distributed.Client(address, timeout=_DIAL, set_as_default=False)
+    except OSError:
+        raise PluginError(
+            f"No Dask scheduler answers at {address}. Start one with `dask scheduler`, and "
+            "give the address that it prints."
+        ) from None
+    except Exception as error:
+        ours = isinstance(error, ValueError | TypeError | RuntimeError)
+        if ours and not str(error).startswith("Scheduler."):  # that is raised at the other end
+            raise InputError(
+                f'--scheduler "{address}" cannot be used: {error}. Give the address that '
+                "`dask scheduler` prints, such as tcp://127.0.0.1:8786."
+            ) from None
+        raise PluginError(
+            f"The scheduler at {address} does not understand this version of Dask, "
+            f"{version('distributed')}: {error}. {_SAME_VERSIONS}"
+        ) from None
+    rows = _MISMATCH.findall("\n".join(str(warning.message) for warning in caught))
+    words = "{} is {} here, {} on the scheduler and {} on the workers"
+    return client, "; ".join(words.format(*row) for row in rows)
 
 
 def _nothing() -> None:

@@ -104,9 +104,72 @@ def test_a_batch_survives_the_loss_of_every_worker_that_had_its_network(
     for worker in dask.workers:
         worker.kill()
     gate.open()
-    dask.add_worker(env=dask.env)
+    dask.workers = [dask.add_worker(env=dask.env)]
     answers = [(o.result.request, o.result.status, o.result.cost) for o in batch.result(120)]
     assert answers == [(job.name, "optimal", 5) for job in jobs]
+
+
+def test_a_request_that_dask_gives_up_after_a_killed_worker_is_tried_once_more(
+    dask, cluster, gate, threads
+):
+    def tolerate(failures, dask_scheduler):
+        dask_scheduler.allowed_failures = failures
+
+    dask.observer.run_on_scheduler(tolerate, 0)  # so that one loss raises KilledWorker
+    batch = threads.submit(list, cluster.answers([gate.request()], OPTIONS))
+    assert gate.holder() == dask.workers[-1].pid
+    dask.workers[-1].kill()
+    gate.open()
+    dask.workers = [dask.add_worker(env=dask.env)]
+    assert [(o.result.status, o.result.cost) for o in batch.result(120)] == [("optimal", 5)]
+    dask.observer.run_on_scheduler(tolerate, 3)
+
+
+def test_a_request_that_kills_every_worker_fails_alone(cluster, monkeypatch):
+    def killed(future):
+        raise distributed.KilledWorker("task", None, 3)
+
+    monkeypatch.setattr(cluster, "_await", killed)
+    outcomes = cluster.answers([EASY, EASY], OPTIONS)
+    failed = next(outcomes)
+    monkeypatch.undo()
+    assert (failed.exit_status, next(outcomes).result.cost) == (4, 5)
+    assert "Every worker that ran the request died" in failed.result.reason
+
+
+@pytest.mark.parametrize("frozen", ["before the network is sent", "in mid-request"])
+def test_a_frozen_scheduler_counts_as_lost(dask, cluster, gate, threads, monkeypatch, frozen):
+    def jobs():
+        if frozen == "before the network is sent":
+            freeze()
+        yield gate.request()
+
+    def freeze():
+        monkeypatch.setattr(module, "_SILENCE", 0.5)
+        dask.scheduler.suspend()
+
+    try:
+        batch = threads.submit(list, cluster.answers(jobs(), OPTIONS))
+        if frozen == "in mid-request":
+            gate.holder()
+            freeze()
+        with pytest.raises(acg.PluginError, match="was lost"):
+            batch.result(60)
+    finally:
+        dask.scheduler.resume()
+
+
+def test_versions_that_differ_are_named_when_the_scheduler_hangs_up(dask, monkeypatch):
+    """A scheduler hangs up on a task that it cannot understand."""
+    versions, said = distributed.versions.get_versions(), []
+    versions["packages"]["dask"] = "1999.1"
+    monkeypatch.setattr(distributed.versions, "get_versions", lambda: versions)
+    with contextlib.closing(module.Cluster(dask.address, said.append)) as cluster:
+        send = cluster._dask._send_to_scheduler
+        monkeypatch.setattr(cluster._dask, "_send_to_scheduler", lambda m: send(m | {"op": "old"}))
+        with pytest.raises(acg.PluginError, match=r"dask is 1999\.1 here.*Install the same"):
+            list(cluster.answers([EASY], OPTIONS))
+    assert "dask is 1999.1 here" in said[0]
 
 
 def test_a_cluster_without_workers_is_waited_for_boundedly(dask, cluster, monkeypatch):
