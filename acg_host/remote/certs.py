@@ -6,11 +6,12 @@ import re
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from cryptography import x509
+from cryptography.exceptions import UnsupportedAlgorithm
 from cryptography.hazmat.primitives import hashes, serialization
-from cryptography.hazmat.primitives.asymmetric import ec
+from cryptography.hazmat.primitives.asymmetric import ec, ed448, ed25519, rsa
 from cryptography.x509.oid import ExtendedKeyUsageOID
 
 from acg_host.model.errors import InputError
@@ -18,6 +19,10 @@ from acg_host.model.errors import InputError
 _SKEW = timedelta(minutes=5)  # the other side's clock may be behind
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.@-]{0,63}")
 _DNS_NAME = re.compile(r"(\*\.)?[A-Za-z0-9_-]{1,63}(\.[A-Za-z0-9_-]{1,63})*")
+
+_HashesItself = ed25519.Ed25519PrivateKey | ed448.Ed448PrivateKey
+_CaKey = ec.EllipticCurvePrivateKey | rsa.RSAPrivateKey | _HashesItself
+_Extension = TypeVar("_Extension", bound=x509.ExtensionType)
 
 
 class Files(NamedTuple):
@@ -64,13 +69,26 @@ def issue(
         _draft(name, key, start or datetime.now(UTC), days, signs=False)
         .issuer_name(ca.subject)
         .add_extension(x509.ExtendedKeyUsage(uses), False)
-        .add_extension(
-            x509.AuthorityKeyIdentifier.from_issuer_public_key(ca_key.public_key()), False
-        )
+        .add_extension(_authority(ca, ca_key), False)
     )
     if hosts:
         draft = draft.add_extension(x509.SubjectAlternativeName(map(_host, hosts)), False)
-    return _write(files_of(out or folder, name), draft.sign(ca_key, hashes.SHA256()), key)
+    digest = None if isinstance(ca_key, _HashesItself) else hashes.SHA256()
+    return _write(files_of(out or folder, name), draft.sign(ca_key, digest), key)
+
+
+def _authority(ca: x509.Certificate, key: _CaKey) -> x509.AuthorityKeyIdentifier:
+    """It must repeat the id that the CA gave its key, however derived (RFC 5280, 4.2.1.2)."""
+    if identifier := _extension(ca, x509.SubjectKeyIdentifier):
+        return x509.AuthorityKeyIdentifier.from_issuer_subject_key_identifier(identifier)
+    return x509.AuthorityKeyIdentifier.from_issuer_public_key(key.public_key())
+
+
+def _extension(certificate: x509.Certificate, kind: type[_Extension]) -> _Extension | None:
+    try:
+        return certificate.extensions.get_extension_for_class(kind).value
+    except x509.ExtensionNotFound:
+        return None
 
 
 def _subject(name: str) -> x509.Name:
@@ -115,21 +133,29 @@ def _host(host: str) -> x509.GeneralName:
         return x509.DNSName(host)
 
 
-def _read_ca(folder: Path) -> tuple[x509.Certificate, ec.EllipticCurvePrivateKey]:
+def _read_ca(folder: Path) -> tuple[x509.Certificate, _CaKey]:
     files, advice = files_of(folder, "ca"), f"`acg certs ca {folder}` makes a CA."
     try:
         certificate = x509.load_pem_x509_certificate(files.certificate.read_bytes())
         key = serialization.load_pem_private_key(files.key.read_bytes(), None)
+        matching, signs = key.public_key() == certificate.public_key(), _may_sign(certificate)
     except OSError as error:
         raise InputError(f"{error.filename} cannot be read: {error.strerror}. {advice}") from None
-    except (ValueError, TypeError):
+    except (ValueError, TypeError, UnsupportedAlgorithm, x509.DuplicateExtension):
         raise InputError(f"{folder}: ca.pem or ca.key is damaged or encrypted. {advice}") from None
-    matching = key.public_key() == certificate.public_key()
-    if not (matching and isinstance(key, ec.EllipticCurvePrivateKey)):
-        raise InputError(f"{files.key} is not the elliptic-curve key of ca.pem. {advice}")
+    if not (matching and isinstance(key, _CaKey)):
+        raise InputError(f"{files.key} is not the EC, RSA or EdDSA key of ca.pem. {advice}")
+    if not signs:
+        raise InputError(f"{files.certificate} is not allowed to sign certificates. {advice}")
     if certificate.not_valid_after_utc < datetime.now(UTC):
         raise InputError(f"{files.certificate} has expired. Make a new CA in another folder.")
     return certificate, key
+
+
+def _may_sign(certificate: x509.Certificate) -> bool:
+    usage = _extension(certificate, x509.KeyUsage)
+    constraints = _extension(certificate, x509.BasicConstraints)
+    return (not usage or usage.key_cert_sign) and (not constraints or constraints.ca)
 
 
 def _write(files: Files, certificate: x509.Certificate, key: ec.EllipticCurvePrivateKey) -> Files:
