@@ -1,12 +1,16 @@
 // The host's own work on paths: shortest ones, which know no constraint and so need no one's word,
-// and the inspection of those that plugins return.
+// the inspection of those that plugins return, and the hot loops of pairs and placements.
 // acg_host/search/structures/_paths.pyi describes it.
+#include <nanobind/stl/optional.h>
 #include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
 
 #include <utility>
 
 #include "astar.hpp"
 #include "binding.hpp"
+#include "risks.hpp"
+#include "traffic.hpp"
 
 using namespace acg;
 
@@ -76,11 +80,125 @@ std::string flaw(const Graph &graph, int source, int target, Array<bool> found, 
     return "";
 }
 
+Arcs below(size_t count, const Array<int> &positions) {
+    if (std::ranges::any_of(view(positions), [&](size_t position) { return position >= count; }))
+        throw std::invalid_argument("a position is out of range");
+    return view(positions);
+}
+
+template <auto question>
+std::optional<Risks> ask_reach(const RiskMap &map, int source, int target, Array<bool> closed,
+                               Array<int> risks) {
+    const Graph &graph = map.graph;
+    if (closed.size() != size_t(graph.arcs)) throw std::invalid_argument("need one flag per arc");
+    Reach reach(map, node_of(graph, source), node_of(graph, target), view(closed));
+    return (reach.*question)(below(map.arcs_of.size(), risks));
+}
+
+nb::bytes struck_by(const RiskMap &map, Array<int> risks) {
+    std::vector<uint8_t> struck(map.graph.arcs);
+    for (int risk : below(map.arcs_of.size(), risks))
+        for (int arc : map.arcs_of[risk]) struck[arc] = 1;
+    return to_bytes(struck);
+}
+
+void bind_risks(nb::module_ &module) {
+    const auto make = [](RiskMap *self, const Graph &graph, Array<int> lengths, Array<int> items) {
+        new (self) RiskMap(graph, rows(graph, lengths, items));
+    };
+    nb::class_<RiskMap>(module, "RiskMap")
+        .def("__init__", make, nb::keep_alive<1, 2>())
+        .def("struck_by", struck_by)
+        .def("unavoidable", ask_reach<&Reach::unavoidable>)
+        .def("cut", ask_reach<&Reach::cut>);
+}
+
+nb::tuple to_buffers(const std::vector<Route> &routes) {
+    std::vector<int> lengths, items;
+    std::vector<double> costs;
+    for (const Route &route : routes) {
+        lengths.push_back(int(route.path.size()));
+        items.insert(items.end(), route.path.begin(), route.path.end());
+        costs.push_back(route.cost);
+    }
+    return nb::make_tuple(to_bytes(lengths), to_bytes(items), to_bytes(costs));
+}
+
+void make_traffic(Traffic *self, const Graph &graph, Array<int> sources, Array<int> targets,
+                  Array<double> bandwidths, Array<int> filters, Array<bool> guarded,
+                  Array<bool> struck) {
+    for (size_t size : {targets.size(), bandwidths.size(), filters.size(), guarded.size()})
+        if (size != sources.size()) throw std::invalid_argument("need one of each per demand");
+    if (graph.arcs) below(struck.size() / graph.arcs, filters);
+    std::vector<Traffic::Demand> demands;
+    for (size_t i = 0; i < sources.size(); ++i)
+        demands.push_back({node_of(graph, sources(i)), node_of(graph, targets(i)), bandwidths(i),
+                           filters(i), guarded(i)});
+    new (self) Traffic(graph, std::move(demands), view(struck));
+}
+
+template <auto search>
+nb::tuple find_routes(Traffic &traffic, Array<int> which, Array<double> costs, Array<double> room) {
+    const Graph &graph = traffic.graph;
+    return to_buffers((traffic.*search)(below(traffic.demands.size(), which), per_arc(graph, costs),
+                                        per_arc(graph, room)));
+}
+
+template <class Action>
+void for_each_path(Traffic &traffic, Array<int> which, Array<int> lengths, Array<int> items,
+                   Action action) {
+    const auto paths = rows(traffic.graph, lengths, items);
+    if (paths.size() != which.size()) throw std::invalid_argument("need one path per demand");
+    auto path = paths.begin();
+    for (int index : below(traffic.demands.size(), which))
+        action(traffic.demands[index], Path(path->begin(), path->end())), ++path;
+}
+
+void accept(Traffic &traffic, Array<int> which, Array<int> lengths, Array<int> items) {
+    for_each_path(traffic, which, lengths, items,
+                  [](auto &demand, Path path) { demand.accepted.push_back(std::move(path)); });
+}
+
+void place(Traffic &traffic, Array<int> which, Array<int> lengths, Array<int> items) {
+    for (auto &demand : traffic.demands) demand.route = {};
+    for_each_path(traffic, which, lengths, items,
+                  [](auto &demand, Path path) { demand.route = {std::move(path), 0}; });
+}
+
+nb::tuple placed(const Traffic &traffic) {
+    std::vector<Route> routes;
+    for (const auto &demand : traffic.demands) routes.push_back(demand.route);
+    return to_buffers(routes);
+}
+
+void reroute(Traffic &traffic, Array<int> which, Array<double> costs, Array<double> prices,
+             Array<double> capacities, Array<double> room, double sharpness, bool strict, double refusal) {
+    const Graph &graph = traffic.graph;
+    const Tariff tariff{per_arc(graph, costs), per_arc(graph, prices), per_arc(graph, capacities), per_arc(graph, room),
+                        sharpness, strict, refusal};
+    const Arcs order = below(traffic.demands.size(), which);
+    nb::gil_scoped_release unlocked;
+    traffic.reroute(order, tariff);
+}
+
+void bind_traffic(nb::module_ &module) {
+    nb::class_<Traffic>(module, "Traffic")
+        .def("__init__", make_traffic, nb::keep_alive<1, 2>())
+        .def("shortest", find_routes<&Traffic::shortest>)
+        .def("cheapest_accepted", find_routes<&Traffic::cheapest_accepted>)
+        .def("accept", accept)
+        .def("place", place)
+        .def("placed", placed)
+        .def("reroute", reroute);
+}
+
 } // namespace
 
 NB_MODULE(_paths, module) {
     nb::set_leak_warnings(false); // objects held by daemon threads at exit are no leak
     bind_graph(module);
+    bind_risks(module);
+    bind_traffic(module);
     module.def("flaw", flaw);
     nb::class_<ShortestPaths>(module, "ShortestPaths")
         .def(nb::init<const Graph &, int, int, Array<double>>(), nb::keep_alive<1, 2>(),

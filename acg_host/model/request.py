@@ -1,6 +1,6 @@
 """What is asked, and how the host should go about it."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias, get_args
 
@@ -9,6 +9,7 @@ from acg_host.model.errors import InputError, suggest
 from acg_host.model.network import Network
 from acg_host.model.numbers import checked, is_missing
 from acg_host.model.problem import Structure
+from acg_host.model.routes import Disjoint, checked_fields
 
 Strategy: TypeAlias = Literal["auto", "paper", "root"]
 _USUAL_OBJECTIVES = ("cost", "weight", "igp", "te_metric", "metric")
@@ -25,6 +26,13 @@ class Request:
     name: str = "request"
     where: str = ""  # the file and line, for errors
     warnings: Sequence[str] = field(default=(), kw_only=True)  # of its reader, for its answer
+    # For several routes, as docs/routes.md explains.
+    alternatives: int | None = field(default=None, kw_only=True)
+    disjoint: Disjoint | None = field(default=None, kw_only=True)
+    working_first: bool = field(default=False, kw_only=True)
+    max_difference: Mapping[str, float] = field(default_factory=dict, kw_only=True, hash=False)
+    working_constraints: Sequence[Constraint] = field(default=(), kw_only=True)
+    backup_constraints: Sequence[Constraint] = field(default=(), kw_only=True)
 
     def __post_init__(self) -> None:
         if not isinstance(self.minimize, str | None):
@@ -32,6 +40,8 @@ class Request:
                 f"minimize is {self.minimize!r}. Give the name of a metric. A function of a link "
                 "can be given to solve and solve_tree."
             )
+        for name, value in checked_fields(self).items():
+            object.__setattr__(self, name, value)
 
     @property
     def objective(self) -> str:

@@ -44,6 +44,23 @@ class ConstraintReport:
 
 
 @dataclass(frozen=True)
+class PathReport:
+    """One of several routes. The fields are those that a Result has for it alone."""
+
+    cost: float
+    nodes: Sequence[Hashable]
+    arcs: Sequence[int]
+    links: Sequence[str] | None
+    metrics: Mapping[str, float | None]
+    notes: Mapping[str, Sequence[str]]  # those of all its atomics
+    constraints: Sequence[ConstraintReport]
+
+    def _json(self) -> dict[str, Any]:
+        nodes, constraints = [*map(str, self.nodes)], [*map(asdict, self.constraints)]
+        return vars(self) | {"nodes": nodes, "constraints": constraints}
+
+
+@dataclass(frozen=True)
 class Remedy:
     """With this limit moved to `value`, the other constraints can be met."""
 
@@ -94,6 +111,7 @@ class Result:
     links: Sequence[str] | None = None  # the names of those in `arcs`, if the network has any
     units: Mapping[str, str] = field(default_factory=dict)
     derived: Sequence[str] = ()  # the metrics that were computed rather than read
+    paths: Sequence[PathReport] | None = None  # where several routes were asked for
 
     @property
     def gap(self) -> float | None:
@@ -126,4 +144,4 @@ class Result:
             "unconstrained_cost": self.unconstrained_cost,
             "warnings": self.warnings,
             "stats": asdict(self.stats),
-        }
+        } | ({} if self.paths is None else {"paths": [path._json() for path in self.paths]})
