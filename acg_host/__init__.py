@@ -20,6 +20,7 @@ if TYPE_CHECKING:
         Loss,
         SrLabels,
     )
+    from acg_host.model.demands import Demand, Placement
     from acg_host.model.errors import InputError, Interrupted, PluginError
     from acg_host.model.network import Network
     from acg_host.model.request import Options, Request
@@ -33,6 +34,7 @@ __all__ = [
     "Client",
     "Constraint",
     "Custom",
+    "Demand",
     "Exclude",
     "Host",
     "Include",
@@ -41,6 +43,7 @@ __all__ = [
     "Loss",
     "Network",
     "Options",
+    "Placement",
     "PluginError",
     "Progress",
     "Request",
@@ -57,6 +60,7 @@ _MODULES = (
     "model.constraints",
     "model.request",
     "model.result",
+    "model.demands",
     "formats",
     "host.host",
     "service.client",

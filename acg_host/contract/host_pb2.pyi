@@ -10,6 +10,7 @@ class Structure(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
     STRUCTURE_PATH: _ClassVar[Structure]
     STRUCTURE_SPANNING_TREE: _ClassVar[Structure]
+    STRUCTURE_SEVERAL_PATHS: _ClassVar[Structure]
 
 class Status(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -20,6 +21,7 @@ class Status(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     STATUS_ERROR: _ClassVar[Status]
 STRUCTURE_PATH: Structure
 STRUCTURE_SPANNING_TREE: Structure
+STRUCTURE_SEVERAL_PATHS: Structure
 STATUS_UNKNOWN: Status
 STATUS_OPTIMAL: Status
 STATUS_FEASIBLE: Status
@@ -91,7 +93,7 @@ class Group(_message.Message):
     def __init__(self, name: _Optional[str] = ..., members: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class SolveRequest(_message.Message):
-    __slots__ = ("network_id", "source", "target", "minimize", "constraints", "structure", "options", "name", "where", "ticket", "warnings")
+    __slots__ = ("network_id", "source", "target", "minimize", "constraints", "structure", "options", "name", "where", "ticket", "warnings", "alternatives", "disjoint", "working_first", "max_difference", "working_constraints", "backup_constraints")
     NETWORK_ID_FIELD_NUMBER: _ClassVar[int]
     SOURCE_FIELD_NUMBER: _ClassVar[int]
     TARGET_FIELD_NUMBER: _ClassVar[int]
@@ -103,6 +105,12 @@ class SolveRequest(_message.Message):
     WHERE_FIELD_NUMBER: _ClassVar[int]
     TICKET_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
+    ALTERNATIVES_FIELD_NUMBER: _ClassVar[int]
+    DISJOINT_FIELD_NUMBER: _ClassVar[int]
+    WORKING_FIRST_FIELD_NUMBER: _ClassVar[int]
+    MAX_DIFFERENCE_FIELD_NUMBER: _ClassVar[int]
+    WORKING_CONSTRAINTS_FIELD_NUMBER: _ClassVar[int]
+    BACKUP_CONSTRAINTS_FIELD_NUMBER: _ClassVar[int]
     network_id: str
     source: str
     target: str
@@ -114,7 +122,13 @@ class SolveRequest(_message.Message):
     where: str
     ticket: str
     warnings: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, network_id: _Optional[str] = ..., source: _Optional[str] = ..., target: _Optional[str] = ..., minimize: _Optional[str] = ..., constraints: _Optional[_Iterable[_Union[Constraint, _Mapping]]] = ..., structure: _Optional[_Union[Structure, str]] = ..., options: _Optional[_Union[Options, _Mapping]] = ..., name: _Optional[str] = ..., where: _Optional[str] = ..., ticket: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ...) -> None: ...
+    alternatives: int
+    disjoint: str
+    working_first: bool
+    max_difference: _containers.RepeatedCompositeFieldContainer[Bound]
+    working_constraints: _containers.RepeatedCompositeFieldContainer[Constraint]
+    backup_constraints: _containers.RepeatedCompositeFieldContainer[Constraint]
+    def __init__(self, network_id: _Optional[str] = ..., source: _Optional[str] = ..., target: _Optional[str] = ..., minimize: _Optional[str] = ..., constraints: _Optional[_Iterable[_Union[Constraint, _Mapping]]] = ..., structure: _Optional[_Union[Structure, str]] = ..., options: _Optional[_Union[Options, _Mapping]] = ..., name: _Optional[str] = ..., where: _Optional[str] = ..., ticket: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., alternatives: _Optional[int] = ..., disjoint: _Optional[str] = ..., working_first: bool = ..., max_difference: _Optional[_Iterable[_Union[Bound, _Mapping]]] = ..., working_constraints: _Optional[_Iterable[_Union[Constraint, _Mapping]]] = ..., backup_constraints: _Optional[_Iterable[_Union[Constraint, _Mapping]]] = ...) -> None: ...
 
 class Constraint(_message.Message):
     __slots__ = ("plugin", "where", "bound", "loss", "include", "exclude", "bandwidth", "affinity", "sr_labels", "custom")
@@ -254,7 +268,7 @@ class Options(_message.Message):
     def __init__(self, time_limit: _Optional[float] = ..., explain: bool = ..., split: bool = ..., heuristic: bool = ..., strategy: _Optional[str] = ..., threads: _Optional[int] = ..., lp_solver: _Optional[str] = ..., t_acg: _Optional[float] = ..., t_atomic: _Optional[float] = ..., gamma: _Optional[float] = ...) -> None: ...
 
 class Result(_message.Message):
-    __slots__ = ("request", "status", "cost", "nodes", "arcs", "metrics", "lower_bound", "reason", "warnings", "failed_plugin", "constraints", "atomics", "conflict", "unconstrained_cost", "stats", "history", "directed", "objective", "links", "units", "derived")
+    __slots__ = ("request", "status", "cost", "nodes", "arcs", "metrics", "lower_bound", "reason", "warnings", "failed_plugin", "constraints", "atomics", "conflict", "unconstrained_cost", "stats", "history", "directed", "objective", "links", "units", "derived", "paths")
     class MetricsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -290,6 +304,7 @@ class Result(_message.Message):
     LINKS_FIELD_NUMBER: _ClassVar[int]
     UNITS_FIELD_NUMBER: _ClassVar[int]
     DERIVED_FIELD_NUMBER: _ClassVar[int]
+    PATHS_FIELD_NUMBER: _ClassVar[int]
     request: str
     status: Status
     cost: float
@@ -311,7 +326,33 @@ class Result(_message.Message):
     links: _containers.RepeatedScalarFieldContainer[str]
     units: _containers.ScalarMap[str, str]
     derived: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, request: _Optional[str] = ..., status: _Optional[_Union[Status, str]] = ..., cost: _Optional[float] = ..., nodes: _Optional[_Iterable[str]] = ..., arcs: _Optional[_Iterable[int]] = ..., metrics: _Optional[_Mapping[str, float]] = ..., lower_bound: _Optional[float] = ..., reason: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., failed_plugin: _Optional[str] = ..., constraints: _Optional[_Iterable[_Union[ConstraintReport, _Mapping]]] = ..., atomics: _Optional[_Iterable[_Union[AtomicReport, _Mapping]]] = ..., conflict: _Optional[_Union[Conflict, _Mapping]] = ..., unconstrained_cost: _Optional[float] = ..., stats: _Optional[_Union[Stats, _Mapping]] = ..., history: _Optional[_Iterable[_Union[Progress, _Mapping]]] = ..., directed: bool = ..., objective: _Optional[str] = ..., links: _Optional[_Iterable[str]] = ..., units: _Optional[_Mapping[str, str]] = ..., derived: _Optional[_Iterable[str]] = ...) -> None: ...
+    paths: _containers.RepeatedCompositeFieldContainer[PathReport]
+    def __init__(self, request: _Optional[str] = ..., status: _Optional[_Union[Status, str]] = ..., cost: _Optional[float] = ..., nodes: _Optional[_Iterable[str]] = ..., arcs: _Optional[_Iterable[int]] = ..., metrics: _Optional[_Mapping[str, float]] = ..., lower_bound: _Optional[float] = ..., reason: _Optional[str] = ..., warnings: _Optional[_Iterable[str]] = ..., failed_plugin: _Optional[str] = ..., constraints: _Optional[_Iterable[_Union[ConstraintReport, _Mapping]]] = ..., atomics: _Optional[_Iterable[_Union[AtomicReport, _Mapping]]] = ..., conflict: _Optional[_Union[Conflict, _Mapping]] = ..., unconstrained_cost: _Optional[float] = ..., stats: _Optional[_Union[Stats, _Mapping]] = ..., history: _Optional[_Iterable[_Union[Progress, _Mapping]]] = ..., directed: bool = ..., objective: _Optional[str] = ..., links: _Optional[_Iterable[str]] = ..., units: _Optional[_Mapping[str, str]] = ..., derived: _Optional[_Iterable[str]] = ..., paths: _Optional[_Iterable[_Union[PathReport, _Mapping]]] = ...) -> None: ...
+
+class PathReport(_message.Message):
+    __slots__ = ("cost", "nodes", "arcs", "links", "metrics", "notes", "constraints")
+    class MetricsEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: float
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[float] = ...) -> None: ...
+    COST_FIELD_NUMBER: _ClassVar[int]
+    NODES_FIELD_NUMBER: _ClassVar[int]
+    ARCS_FIELD_NUMBER: _ClassVar[int]
+    LINKS_FIELD_NUMBER: _ClassVar[int]
+    METRICS_FIELD_NUMBER: _ClassVar[int]
+    NOTES_FIELD_NUMBER: _ClassVar[int]
+    CONSTRAINTS_FIELD_NUMBER: _ClassVar[int]
+    cost: float
+    nodes: _containers.RepeatedScalarFieldContainer[str]
+    arcs: _containers.RepeatedScalarFieldContainer[int]
+    links: _containers.RepeatedScalarFieldContainer[str]
+    metrics: _containers.ScalarMap[str, float]
+    notes: _containers.RepeatedCompositeFieldContainer[AtomicReport.Note]
+    constraints: _containers.RepeatedCompositeFieldContainer[ConstraintReport]
+    def __init__(self, cost: _Optional[float] = ..., nodes: _Optional[_Iterable[str]] = ..., arcs: _Optional[_Iterable[int]] = ..., links: _Optional[_Iterable[str]] = ..., metrics: _Optional[_Mapping[str, float]] = ..., notes: _Optional[_Iterable[_Union[AtomicReport.Note, _Mapping]]] = ..., constraints: _Optional[_Iterable[_Union[ConstraintReport, _Mapping]]] = ...) -> None: ...
 
 class ConstraintReport(_message.Message):
     __slots__ = ("constraint", "plugins", "use", "slack")

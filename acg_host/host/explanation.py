@@ -28,13 +28,17 @@ class Explainer:
     def __init__(
         self, request: Request, solve: Callable[[Request, float], Result], deadline: Deadline
     ) -> None:
-        self._request, self._answer, self._deadline = request, solve, deadline
+        self._request = replace(request, alternatives=None)  # all turns on the first route
+        self._answer, self._deadline = solve, deadline
 
     def explain(self, result: Result) -> Result:
         """Whatever goes wrong here, the answer itself stands."""
         try:
             if result.cost is not None:
-                bare = self._answer(replace(self._request, constraints=()), 1)
+                free = replace(
+                    self._request, constraints=(), working_constraints=(), backup_constraints=()
+                )
+                bare = self._answer(free, 1)
                 if bare.status == "optimal":
                     return replace(result, unconstrained_cost=bare.cost)
             if result.status == "infeasible":
@@ -139,12 +143,18 @@ class Explainer:
         known = isinstance(constraint, Bound) and network.metric_name(constraint.metric)
         # Then one solve finds the least. A pinned plugin may hold other values under that name.
         direct = known if side == "max" and known and not constraint.plugin else None
+        if self._request.disjoint:  # whose cost is not the larger of its two sums
+            direct = None
 
         def attempt(limit: float) -> Result:
             return self._attempt(constraint, side, limit, others, direct)
 
         def use(result: Result) -> float | None:
-            return None if constraint.plugin else result.constraints[-1].use
+            tables = [path.constraints for path in result.paths or ()] or [result.constraints]
+            uses = [table[len(others)].use for table in tables]
+            if constraint.plugin or None in uses:
+                return None
+            return (max if side == "max" else min)(use or 0 for use in uses)
 
         if (result := attempt(loosest)).cost is None:
             return None, False

@@ -7,17 +7,20 @@ import threading
 import weakref
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
-from typing import Unpack
+from typing import TYPE_CHECKING, Unpack
 
 from numpy.typing import ArrayLike
 
+from acg_host.formats import from_networkx
 from acg_host.host.explanation import Explainer
 from acg_host.host.request_run import RequestRun
 from acg_host.host.solver import Settings, Solver
 from acg_host.host.structures.subset import Separation, Structural, SubsetRequest, ground_set
 from acg_host.model.constraints import Constraint
 from acg_host.model.deadline import Deadline
+from acg_host.model.demands import Demand, Objective, Placement, PlacementRequest
 from acg_host.model.errors import InputError
+from acg_host.model.network import Network
 from acg_host.model.request import Options, Request
 from acg_host.model.result import Progress, Result
 from acg_host.runtime.audit import AuditLog
@@ -25,6 +28,9 @@ from acg_host.runtime.catalog import Catalog
 from acg_host.runtime.discovery import discover
 from acg_host.search.strategies import preload_master
 from acg_host.search.structures.space import Linking
+
+if TYPE_CHECKING:
+    import networkx
 
 _LONGEST_IMPORT = 30  # seconds for which a fork waits; CVXPY takes about one
 
@@ -36,6 +42,14 @@ def _finish_preloading() -> None:
 
 
 os.register_at_fork(before=_finish_preloading)
+
+
+def _run_for(request: Request) -> type[RequestRun]:
+    if not request.disjoint and not request.alternatives:
+        return RequestRun
+    from acg_host.host.routes.runs import AlternativesRun, PairRun  # kept out of start-up
+
+    return PairRun if request.disjoint else AlternativesRun
 
 
 class Host(Solver):
@@ -83,6 +97,47 @@ class Host(Solver):
         )  # fmt: skip
         return self.answer(request, Options(**options))
 
+    def place(
+        self,
+        graph: Network | networkx.Graph,
+        demands: Iterable[Demand],
+        *,
+        objective: Objective = "cost",
+        minimize: str | None = None,
+        capacity: str | None = None,
+        constraints: Iterable[Constraint] = (),
+        split: bool = False,
+        heuristic: bool = False,
+        threads: int | None = None,
+        time_limit: float = Options.time_limit,
+        lp_solver: str | None = None,
+        watch: Callable[[Progress], None] | None = None,
+        cancel: threading.Event | None = None,
+    ) -> Placement:
+        """One unsplit route for each demand, where all share the capacity of the links.
+
+        objective: the total of bandwidth times cost, or the utilisation of the busiest link.
+        minimize, capacity: the metrics that are a link's cost and its capacity in each direction.
+        constraints: on every demand, besides its own.
+
+        Raises what `solve` does. The `result` of an error is then the best placement so far.
+        """
+        from acg_host.host.placement.run import PlacementRun  # kept out of start-up
+
+        network = graph if isinstance(graph, Network) else from_networkx(graph)
+        request = PlacementRequest(
+            network, tuple(demands), objective, minimize, capacity, tuple(constraints)
+        )
+        options = Options(
+            split=split,
+            heuristic=heuristic,
+            threads=threads,
+            time_limit=time_limit,
+            lp_solver=lp_solver,
+        )
+        deadline = self._begin(options, cancel)
+        return PlacementRun(self._catalog, request, options, deadline, watch).run()
+
     def answer(
         self,
         request: Request,
@@ -91,25 +146,29 @@ class Host(Solver):
         watch: Callable[[Progress], None] | None = None,
         cancel: threading.Event | None = None,
     ) -> Result:
-        if not self._finalizer.alive:
-            raise InputError("This host is closed. Make a new one.")
         options = options or Options()
-        if options.lp_solver:
-            from acg_host.search.master.lp_solvers import solver_named  # loads CVXPY
-
-            solver_named(options.lp_solver)
-        deadline = Deadline(options.time_limit, cancel)
-        result = RequestRun(self._catalog, request, options, deadline, watch).run()
+        deadline = self._begin(options, cancel)
+        result = _run_for(request)(self._catalog, request, options, deadline, watch).run()
         if not options.explain:
             return result
 
         def solve(variant: Request, seconds: float) -> Result:
             quickest = Options(threads=options.threads, heuristic=options.heuristic)
-            return RequestRun(self._catalog, variant, quickest, Deadline(seconds, cancel)).run()
+            clock = Deadline(seconds, cancel)
+            return _run_for(variant)(self._catalog, variant, quickest, clock).run()
 
         result = Explainer(request, solve, deadline).explain(result)
         result.stats.seconds = round(deadline.elapsed, 6)
         return result
+
+    def _begin(self, options: Options, cancel: threading.Event | None) -> Deadline:
+        if not self._finalizer.alive:
+            raise InputError("This host is closed. Make a new one.")
+        if options.lp_solver:
+            from acg_host.search.master.lp_solvers import solver_named  # loads CVXPY
+
+            solver_named(options.lp_solver)
+        return Deadline(options.time_limit, cancel)
 
     def close(self) -> None:
         self._finalizer()

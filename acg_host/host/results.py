@@ -9,6 +9,7 @@ from acg_host.host.caveats import caveats, used_metrics
 from acg_host.host.plan import Plan
 from acg_host.model.arrays import Ints
 from acg_host.model.constraints import Constraint, Custom, SrLabels
+from acg_host.model.deadline import Deadline
 from acg_host.model.network import Network
 from acg_host.model.numbers import plain
 from acg_host.model.queries import Queries, Term
@@ -115,16 +116,20 @@ def _word(network: Network, term: Term) -> str:
     return term.text
 
 
+def why_unproven(deadline: Deadline) -> str:
+    if deadline.cancel and deadline.cancel.is_set():
+        return "The search was cancelled."
+    if deadline.expired:
+        return "The time limit was reached."
+    return "The search ended without a proof: it did not branch, or a Check stayed unknown."
+
+
 def _reason(plan: Plan, state: State, assignments: Sequence[Assignment]) -> str:
     request = plan.request
     if plan.contradiction:
         return plan.contradiction
     if not state.proven:
-        if state.deadline.cancel and state.deadline.cancel.is_set():
-            return "The search was cancelled."
-        if state.deadline.expired:
-            return "The time limit was reached."
-        return "The search ended without a proof: it did not branch, or a Check stayed unknown."
+        return why_unproven(state.deadline)
     if not plan.space.cheapest(Queries.after(ROOT)).found[0]:
         under = f" under: {'; '.join(map(str, plan.filters))}" if plan.filters else ""
         return plan.formulation.why_empty(under)

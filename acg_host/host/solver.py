@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import threading
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Self, TypedDict, Unpack
 
 from acg_host.formats import from_networkx
@@ -14,6 +15,7 @@ from acg_host.model.network import Network
 from acg_host.model.problem import Structure
 from acg_host.model.request import Options, Request, Strategy
 from acg_host.model.result import Progress, Result
+from acg_host.model.routes import Disjoint
 
 if TYPE_CHECKING:
     import networkx
@@ -58,16 +60,35 @@ class Solver(ABC):
         *,
         minimize: str | LinkCost | None = None,
         constraints: Iterable[Constraint] = (),
+        alternatives: int | None = None,
+        disjoint: Disjoint | None = None,
+        working_first: bool = False,
+        max_difference: Mapping[str, float] | None = None,
+        working_constraints: Sequence[Constraint] = (),
+        backup_constraints: Sequence[Constraint] = (),
         **options: Unpack[Settings],
     ) -> Result:
         """The cheapest elementary path from source to target that meets all the constraints.
 
         minimize: a metric, or a function of a link's two ends and its attributes.
+        alternatives: asks for so many of the cheapest routes, as the result's `paths`.
+        disjoint: asks instead for two that share no "link", "node" or "srlg".
+        working_first: of those two only the first one's cost counts.
+        max_difference: the most by which they may differ in each of these metrics.
+        working_constraints, backup_constraints: for one of the two alone.
 
         Raises InputError for a request that cannot be used, PluginError if a plugin fails for
         good, and Interrupted on Ctrl-C. The last two carry the best answer so far as `result`.
         """
-        request = _request(graph, source, target, minimize, constraints, "path")
+        request = replace(
+            _request(graph, source, target, minimize, constraints, "path"),
+            alternatives=alternatives,
+            disjoint=disjoint,
+            working_first=working_first,
+            max_difference={} if max_difference is None else max_difference,
+            working_constraints=working_constraints,
+            backup_constraints=backup_constraints,
+        )
         return self.answer(request, Options(**options))
 
     def solve_tree(

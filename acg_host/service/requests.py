@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Hashable, Iterable
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 from google.protobuf.message import Message
@@ -58,15 +58,33 @@ def pack_request(request: Request, options: Options) -> pb.SolveRequest:
             target=None if rooted else name_of(network, request.target),
             minimize=text(request.minimize or _default_objective(request)),
             constraints=[_pack_constraint(network, c) for c in request.constraints],
-            structure=_STRUCTURES[request.structure],
             options=_pack_options(options),
             name=text(request.name),
             where=text(request.where),
             warnings=map(text, request.warnings),
+            **_pack_structure(request),
         )
     except (InputError, TypeError):
-        Plan(request)  # raises what a local solve would: the first fault, with its file and line
+        own = *request.working_constraints, *request.backup_constraints
+        # This raises what a local solve would: the first fault, with its file and line.
+        Plan(replace(request, constraints=(*request.constraints, *own)))
         raise
+
+
+def _pack_structure(request: Request) -> dict[str, Any]:
+    if not request.alternatives and not request.disjoint:
+        return {"structure": _STRUCTURES[request.structure]}
+    network = request.network
+    differences = (Bound(metric, max=most) for metric, most in request.max_difference.items())
+    return {
+        "structure": pb.STRUCTURE_SEVERAL_PATHS,
+        "alternatives": request.alternatives,
+        "disjoint": request.disjoint,
+        "working_first": request.working_first,
+        "max_difference": [_pack_constraint(network, each).bound for each in differences],
+        "working_constraints": [_pack_constraint(network, c) for c in request.working_constraints],
+        "backup_constraints": [_pack_constraint(network, c) for c in request.backup_constraints],
+    }
 
 
 def _default_objective(request: Request) -> str:
@@ -76,24 +94,29 @@ def _default_objective(request: Request) -> str:
 
 def unpack_request(message: pb.SolveRequest, network: Network) -> tuple[Request, Options]:
     structure = next((s for s, code in _STRUCTURES.items() if code == message.structure), None)
+    if message.structure == pb.STRUCTURE_SEVERAL_PATHS:
+        structure = "path"
     if structure is None:
         raise InputError(f"This server does not know structure {message.structure}. Upgrade it.")
     if structure == "path" and not message.HasField("target"):
         raise InputError("The request has no target. Give the node where the path ends.")
-    constraints = []
-    for constraint in message.constraints:
-        with located(constraint.where or message.where):
-            constraints.append(_unpack_constraint(constraint))
+    given = present(message)
     request = Request(
         network,
         message.source,
         message.target if message.HasField("target") else None,
         message.minimize or None,
-        constraints,
+        _unpack_constraints(message.constraints, message.where),
         structure,
         message.name or "request",
         message.where,
         warnings=list(message.warnings),
+        alternatives=given.get("alternatives"),
+        disjoint=given.get("disjoint"),
+        working_first=message.working_first,
+        max_difference=dict(map(_unpack_difference, message.max_difference)),
+        working_constraints=_unpack_constraints(message.working_constraints, message.where),
+        backup_constraints=_unpack_constraints(message.backup_constraints, message.where),
     )
     return request, Options(**present(message.options))
 
@@ -145,6 +168,21 @@ def _json_nodes(network: Network, nodes: Iterable[Hashable]) -> list[Hashable]:
         raise TypeError("nodes must be a list")
     names = [(node, name_of(network, node)) for node in nodes]
     return [node if type(node) is int and str(node) == name else name for node, name in names]
+
+
+def _unpack_difference(message: pb.Bound) -> tuple[str, Any]:
+    given = present(message)
+    if given.keys() & {"min", "min_with_unit"} or not given.keys() & {"max", "max_with_unit"}:
+        raise InputError(f"Give the max_difference of {message.metric} a max, and no min.")
+    return message.metric, message.max_with_unit or message.max
+
+
+def _unpack_constraints(messages: Iterable[pb.Constraint], where: str) -> list[Constraint]:
+    constraints = []
+    for message in messages:
+        with located(message.where or where):
+            constraints.append(_unpack_constraint(message))
+    return constraints
 
 
 def _unpack_constraint(message: pb.Constraint) -> Constraint:

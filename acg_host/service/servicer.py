@@ -112,7 +112,9 @@ class Servicer:
                 yield search
 
     def _unpack(self, message: pb.SolveRequest, client: str | None) -> tuple[Request, Options]:
-        if len(message.constraints) > _MOST_CONSTRAINTS or message.ByteSize() > _MOST_BYTES:
+        lists = message.constraints, message.working_constraints, message.backup_constraints
+        constraints = sum(map(len, lists)) + len(message.max_difference)
+        if constraints > _MOST_CONSTRAINTS or message.ByteSize() > _MOST_BYTES:
             raise InputError(
                 f"A request may have {_MOST_CONSTRAINTS:,} constraints and {_MOST_BYTES >> 20} "
                 "MiB. Give fewer, or solve it on a local host."

@@ -15,7 +15,7 @@ from acg_host.model import result
 PINNED = Path(__file__).with_name("surface.txt")
 # Users get these from the product and only read them, so their constructors are not public.
 _READ_ONLY = {"Result", "Progress", "Query", "Budget", "Problem", "Rule", "Topology", "Outcome"}
-_READ_ONLY |= {"Interrupted", "PluginError", "Nonconformance"}
+_READ_ONLY |= {"Interrupted", "PluginError", "Nonconformance", "Placement"}
 # The package's modules share these, and users have no need of them.
 _INTERNAL = {"where", "networks", "faults", "derived", "objective", "remarks", "warnings"}
 _INTERNAL |= {"has_node", "metric_name", "arc_name", "topology"}
@@ -80,7 +80,7 @@ def python():
         module = importlib.import_module(module_name)
         for name in module.__all__:
             yield from _thing(f"{module_name}.{name}", getattr(module, name))
-    for part in ("Stats", "AtomicReport", "ConstraintReport", "Conflict", "Remedy"):
+    for part in ("Stats", "AtomicReport", "ConstraintReport", "Conflict", "Remedy", "PathReport"):
         yield from (f"result {part}.{f.name}" for f in dataclasses.fields(getattr(result, part)))
     yield from (f"json {key}" for key in result.Result("", "unknown").to_json())
 

@@ -1,0 +1,1 @@
+"""A traffic matrix, from its demands to its placement."""
