@@ -36,6 +36,7 @@ _ONLY = {
     "Proof": "",
     "Verdict": "",
     "BatchAtomic": "solve_batch check_batch",
+    "Predicate": "check guide prefix_closed data_version",
 }
 _FIELD = descriptor_pb2.FieldDescriptorProto
 

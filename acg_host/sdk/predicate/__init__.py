@@ -1,0 +1,1 @@
+"""A plugin made from a judge of paths alone, with the search supplied."""
