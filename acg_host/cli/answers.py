@@ -5,9 +5,10 @@ from itertools import islice
 
 from acg_host.cli.terminal import cell, columns, count
 from acg_host.host.structures.spanning_tree import descent
+from acg_host.model import wording
 from acg_host.model.numbers import show
 from acg_host.model.request import Request
-from acg_host.model.result import Conflict, Result
+from acg_host.model.result import Conflict, ConstraintReport, Result
 
 _LONGEST_ROUTE = 200  # nodes shown; --json has all
 
@@ -15,9 +16,9 @@ _LONGEST_ROUTE = 200  # nodes shown; --json has all
 def headline(request: Request, result: Result) -> str:
     words = f"{cell(result.request)}: {result.status}"
     if result.cost is not None:
-        words += f", {cell(request.objective)} {show(result.cost)}"
+        words += f", {cell(wording.achieved(request, result.cost))}"
     if result.status in ("feasible", "unknown"):
-        words += f", lower bound {show(result.lower_bound)}"
+        words += f", lower bound {cell(wording.cost_words(request, result.lower_bound))}"
         words += "" if result.gap is None else f", gap {result.gap:.2%}"
     return words
 
@@ -25,7 +26,9 @@ def headline(request: Request, result: Result) -> str:
 def brief(request: Request, result: Result) -> str:
     """One line, for a table of requests."""
     detail = _route(result) if result.arcs is not None else cell(result.reason)
-    conflict = "\n" + _conflict(result.conflict) if result.conflict else ""
+    if links := _links(request, result.arcs or ()):
+        detail += f" ({links})"
+    conflict = "\n" + _conflict(request, result.conflict) if result.conflict else ""
     return f"{headline(request, result)}: {detail}{conflict}"
 
 
@@ -35,24 +38,23 @@ def full(request: Request, result: Result) -> str:
         lines += (
             [f"  {_route(result)}"] if request.structure == "path" else _tree(request, result.arcs)
         )
+        if links := _links(request, result.arcs):
+            lines.append(f"  {links}")
     if result.reason and result.status != "error":
         lines.append(f"  {cell(result.reason)}")
     if (bare := result.unconstrained_cost) is not None and result.cost is not None:
         share = f" (+{result.cost / bare - 1:.1%})" if bare else ""
         if request.constraints:
-            price = show(result.cost - bare)
-            lines.append(f"  The constraints cost {price}{share}: without them it is {show(bare)}.")
+            price, least = (wording.cost_words(request, v) for v in (result.cost - bare, bare))
+            lines.append(f"  The constraints cost {price}{share}: without them it is {least}.")
     if result.constraints:
-        rows = [
-            (c.constraint, show(c.use), show(c.slack), ", ".join(c.plugins) or "host")
-            for c in result.constraints
-        ]
+        rows = [_usage(request, constraint) for constraint in result.constraints]
         lines += ["", columns([("constraint", "use", "slack", "held by"), *rows], "  ")]
     for atomic in result.atomics:
         for title, terms in atomic.notes.items():
             lines.append(f"  {cell(title)} ({cell(atomic.plugin)}): {cell(', '.join(terms))}")
     if result.conflict and result.conflict.constraints:
-        lines += ["", _conflict(result.conflict)]
+        lines += ["", _conflict(request, result.conflict)]
     stats, network = result.stats, request.network
     work = [
         count(len(result.atomics), "atomic"),
@@ -63,9 +65,21 @@ def full(request: Request, result: Result) -> str:
     ]
     links = "directed" if network.directed else "undirected"
     size = count(network.arcs // network.arcs_per_link, f"{links} link")
-    lines += ["", f"  {count(len(network.nodes), 'node')}, {size}"]
+    objective = cell(wording.objective_name(request))
+    lines += ["", f"  {count(len(network.nodes), 'node')}, {size}, minimizing {objective}"]
     lines.append(f"  {', '.join(work)}, {stats.seconds:.3f} s")
     return "\n".join(lines)
+
+
+def _usage(request: Request, report: ConstraintReport) -> tuple[str, str, str, str]:
+    text, unit = report.constraint, wording.unit_for(request, report.constraint)
+    holders = ", ".join(report.plugins) or "host"
+    return wording.marked(request, text), show(report.use, unit), show(report.slack, unit), holders
+
+
+def _links(request: Request, arcs: Sequence[int]) -> str:
+    names = _shortened(wording.link_labels(request, arcs))
+    return f"link{'s' * (len(names) > 1)} {', '.join(names)}" if names else ""
 
 
 def _tree(request: Request, links: Sequence[int]) -> list[str]:
@@ -79,23 +93,27 @@ def _tree(request: Request, links: Sequence[int]) -> list[str]:
 
 
 def _route(result: Result) -> str:
-    names, separator = [cell(node) for node in result.nodes or ()], " -> "
+    return " -> ".join(_shortened(result.nodes or ()))
+
+
+def _shortened(items: Sequence[object]) -> list[str]:
+    names = [cell(item) for item in items]
     if len(names) > _LONGEST_ROUTE:
         names[_LONGEST_ROUTE - 1 : -1] = [f"({len(names) - _LONGEST_ROUTE:,} more)"]
-    return separator.join(names)
+    return names
 
 
-def _conflict(conflict: Conflict) -> str:
+def _conflict(request: Request, conflict: Conflict) -> str:
     mark = "" if conflict.minimal else " (not proven to be the fewest that do)"
     lines = [f"  These cannot be met together{mark}:"]
     for constraint in conflict.constraints:
         ways = [
-            f"{remedy.limit} {show(remedy.value)}{'' if remedy.nearest else ' (or perhaps nearer)'}"
+            wording.remedy_words(request, remedy) + " (or perhaps nearer)" * (not remedy.nearest)
             for remedy in conflict.remedies
             if remedy.constraint == constraint
         ]
         advice = f"   would work with {' or '.join(ways)}" if ways else ""
         if any(r.constraint == constraint and not r.suffices for r in conflict.remedies):
             advice += ", for this conflict alone"
-        lines.append(f"    {cell(constraint)}{advice}")
+        lines.append(f"    {cell(wording.marked(request, constraint) + advice)}")
     return "\n".join(lines)

@@ -5,41 +5,13 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from acg_host.cli.constraint_flags import ConstraintFlags
 from acg_host.formats import BadRow, read, read_network, read_requests
-from acg_host.model.constraints import Bound, Constraint, Exclude, Include
 from acg_host.model.errors import InputError
 from acg_host.model.network import Network
 from acg_host.model.request import Request
 
 _KEPT_NETWORKS = 4
-
-
-def constraints_from(
-    maxima: Sequence[str],
-    minima: Sequence[str],
-    via: Sequence[str],
-    ordered: bool,
-    avoid: Sequence[str],
-) -> list[Constraint]:
-    """A --min and a --max on one metric make one range. Of repeated limits the tightest holds."""
-    limits: dict[str, dict[str, float]] = {}
-    for side, texts, tightest in (("min", minima, max), ("max", maxima, min)):
-        for text in texts:
-            metric, _, number = (part.strip() for part in text.rpartition("="))
-            try:
-                value = float(number)
-            except ValueError:
-                metric = ""
-            if not metric or value != value:
-                raise InputError(f'--{side} "{text}" is not METRIC=NUMBER. Write as in delay=20.')
-            sides = limits.setdefault(metric, {})
-            sides[side] = tightest(value, sides.get(side, value))
-    constraints: list[Constraint] = [
-        Bound(metric, sides.get("min"), sides.get("max")) for metric, sides in limits.items()
-    ]
-    if ordered and not via:
-        raise InputError("--ordered applies to the nodes of --via. Give some, or leave it out.")
-    return constraints + [Include(via, ordered)] * bool(via) + [Exclude(avoid)] * bool(avoid)
 
 
 @dataclass(frozen=True)
@@ -51,7 +23,7 @@ class Jobs:
     source: str | None
     target: str | None
     minimize: str | None
-    constraints: Sequence[Constraint]
+    constraints: ConstraintFlags
     directed: bool | None
     warn: Callable[[str], None]
 
@@ -99,9 +71,8 @@ class Jobs:
 
     def _amended(self, request: Request) -> Request:
         return replace(
-            request,
+            self.constraints.added_to(request),
             source=request.source if self.source is None else self.source,
             target=request.target if self.target is None else self.target,
             minimize=self.minimize or request.minimize,
-            constraints=(*request.constraints, *self.constraints),
         )

@@ -17,3 +17,24 @@ Directed = Annotated[
         show_default=False,
     ),
 ]
+
+
+def _repeatable(name: str, metavar: str, text: str) -> object:
+    return Option(name, metavar=metavar, help=text)
+
+
+# Those of ConstraintFlags.
+Texts = list[str] | None
+Maxima = Annotated[Texts, _repeatable("--max", "METRIC=N", "The most in all, as in delay=1.6ms.")]
+Minima = Annotated[
+    Texts, _repeatable("--min", "METRIC=N", "The least in all; of a bandwidth, on each link.")
+]
+Via = Annotated[Texts, _repeatable("--via", "NODE", "A node to visit.")]
+Ordered = Annotated[bool, Option("--ordered", help="Visit them in the order given.")]
+Avoid = Annotated[Texts, _repeatable("--avoid", "NODE", "A node to stay off.")]
+AvoidLinks = Annotated[
+    Texts, _repeatable("--avoid-link", "A,B", "The links between two nodes, or one by its name.")
+]
+AvoidSrlgs = Annotated[Texts, _repeatable("--avoid-srlg", "GROUP", "A risk group to stay off.")]
+Bandwidths = Annotated[Texts, _repeatable("--bandwidth", "N", "The least on each link, as in 40G.")]
+Labels = Annotated[Texts, _repeatable("--labels", "N", "The most segment routing labels.")]

@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 import typer
 from typer import Argument, Option
 
+from acg_host.cli import options as flags
 from acg_host.cli.options import Directed, Json, PluginsFile
 from acg_host.cli.tls_options import Ca, Cert, Insecure, Key, ServerName, tls_from
 
@@ -23,11 +24,15 @@ def solve(
     minimize: Annotated[
         str | None, _flag("--minimize", "METRIC", "Default: cost, weight, igp or else hops.")
     ] = None,
-    maxima: Annotated[list[str] | None, _flag("--max", "METRIC=N", "An upper bound.")] = None,
-    minima: Annotated[list[str] | None, _flag("--min", "METRIC=N", "A lower bound.")] = None,
-    via: Annotated[list[str] | None, _flag("--via", "NODE", "A node to visit.")] = None,
-    ordered: Annotated[bool, Option("--ordered", help="Visit them in the order given.")] = False,
-    avoid: Annotated[list[str] | None, _flag("--avoid", "NODE", "A node to stay off.")] = None,
+    maxima: flags.Maxima = None,
+    minima: flags.Minima = None,
+    bandwidths: flags.Bandwidths = None,
+    via: flags.Via = None,
+    ordered: flags.Ordered = False,
+    avoid: flags.Avoid = None,
+    avoid_links: flags.AvoidLinks = None,
+    avoid_srlgs: flags.AvoidSrlgs = None,
+    labels: flags.Labels = None,
     table: Annotated[Path | None, _flag("--requests", "TABLE", "One request a row.")] = None,
     directed: Directed = None,
     split: Annotated[bool, Option("--split", help="One atomic for each constraint.")] = False,
@@ -53,7 +58,7 @@ def solve(
         bool | None,
         Option(
             "--explain/--no-explain",
-            help="Find the conflict or the price. Default: on for one request without --json.",
+            help="Find the conflict or the price. Default: on for one request, if people read it.",
             show_default=False,
         ),
     ] = None,
@@ -72,8 +77,9 @@ def solve(
     as_json: Json = False,
 ) -> None:
     """Find the cheapest path that meets all the constraints."""
+    from acg_host.cli.constraint_flags import ConstraintFlags
     from acg_host.cli.destination import run_on_cluster, run_on_server, vet_flags
-    from acg_host.cli.jobs import Jobs, constraints_from
+    from acg_host.cli.jobs import Jobs
     from acg_host.cli.run import Output, run_locally
     from acg_host.cli.terminal import complain
     from acg_host.model.request import Options
@@ -83,7 +89,10 @@ def solve(
         "--audit-log": audit_log, "--ca": ca, "--cert": cert, "--key": key,
         "--server-name": server_name, "--insecure": insecure,
     })  # fmt: skip
-    constraints = constraints_from(maxima or (), minima or (), via or (), ordered, avoid or ())
+    constraints = ConstraintFlags(
+        maxima=maxima, minima=minima, bandwidths=bandwidths, via=via, ordered=ordered,
+        avoid=avoid, avoid_links=avoid_links, avoid_srlgs=avoid_srlgs, labels=labels,
+    )  # fmt: skip
     jobs = Jobs(
         files, table, source, target, minimize, constraints, directed,
         lambda text: complain(f"warning: {text}"),
@@ -95,7 +104,7 @@ def solve(
         threads=threads,
         time_limit=time_limit,
         lp_solver=lp_solver,
-        explain=jobs.single and not as_json if explain is None else explain,
+        explain=jobs.single and (bool(report) or not as_json) if explain is None else explain,
         t_acg=t_acg,
         t_atomic=t_atomic,
         gamma=gamma,

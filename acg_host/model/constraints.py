@@ -12,7 +12,7 @@ import numpy as np
 
 from acg_host.model.arrays import Flags, Floats, Ints, cached_by_identity, frozen
 from acg_host.model.errors import InputError
-from acg_host.model.exclusions import arcs_of, doubt_about, groups_called
+from acg_host.model.exclusions import arcs_of, doubts_about, groups_called
 from acg_host.model.limits import (
     as_share,
     as_tuple,
@@ -246,7 +246,7 @@ class Exclude(Constraint):
         return excluded
 
     def _doubts(self, network: Network) -> list[str]:
-        return [doubt for name in self.srlgs if (doubt := doubt_about(network, str(name)))]
+        return doubts_about(network, self.links, self.srlgs)
 
 
 @dataclass(frozen=True)

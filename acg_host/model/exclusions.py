@@ -57,7 +57,17 @@ def groups_called(network: Network, name: str) -> list[str]:
     return groups
 
 
-def doubt_about(network: Network, name: str) -> str | None:
+def doubts_about(network: Network, links: Sequence[object], srlgs: Sequence[object]) -> list[str]:
+    doubts = [doubt for name in srlgs if (doubt := _doubt_about(network, str(name)))]
+    if len(links) == 2 and all(isinstance(link, str) and network.has_node(link) for link in links):
+        doubts.append(
+            f'"{links[0]}" and "{links[1]}" were taken as the names of two links. For the link '
+            "between the nodes of those names, give them as one pair."
+        )
+    return doubts
+
+
+def _doubt_about(network: Network, name: str) -> str | None:
     """A warning, if the file may mean other links by this name than those that were excluded."""
     if name not in network.srlgs:
         taken = ", ".join(f'"{group}"' for group in groups_called(network, name)[:5])

@@ -36,8 +36,9 @@ def limit(value: object, what: str, unlimited: bool = False) -> float:
     is_number = isinstance(value, Real | Decimal) and not is_missing(value)
     if unlimited and is_number and value == math.inf:
         return math.inf
-    number = checked(value, what)
-    return Quantity(number, unit_of(value)) if unit_of(value) else number
+    if isinstance(value, Quantity):
+        return Quantity(checked(float(value), what), value.unit)
+    return checked(value, what)
 
 
 def in_unit_of(network: Network, metric: str, value: float) -> float:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from acg_host.model.arrays import Flags, Floats, Ints, frozen
+from acg_host.model.arrays import Flags, Floats, Index, Ints, frozen
 from acg_host.model.errors import InputError, suggest
 from acg_host.model.metric_names import spellings, split_name, squash
 from acg_host.model.numbers import LARGEST, is_missing
@@ -50,6 +50,7 @@ class Network:
     srlgs: the links in each shared risk group.
     coordinates: a row of x (longitude) and y (latitude) for each node, NaN where unknown.
     node_metrics: a value for each node. A path has those of all its nodes, both ends included.
+    link_texts, node_texts: attributes that are not numbers, with "" where one is missing.
     units: that of each metric, where its name does not end in it as delay_ms does.
     derived: the metrics that were computed rather than read.
     faults: for a metric with unusable values, the error to give; it knows the file and line.
@@ -69,6 +70,8 @@ class Network:
         srlgs: Mapping[str, ArrayLike] | None = None,
         coordinates: ArrayLike | None = None,
         node_metrics: Mapping[str, ArrayLike] | None = None,
+        link_texts: Mapping[str, Sequence[str]] | None = None,
+        node_texts: Mapping[str, Sequence[str]] | None = None,
         units: Mapping[str, str] | None = None,
         derived: Collection[str] = (),
         faults: Mapping[str, str] | None = None,
@@ -103,6 +106,11 @@ class Network:
         for key, values in self.node_metrics.items():
             if key in self.metrics or values.shape != (len(nodes),):
                 raise InputError(f"{name}: give {key} one value per node, and a name of its own.")
+        self.link_texts = {key: _texts(texts) for key, texts in (link_texts or {}).items()}
+        self.node_texts = {key: _texts(texts) for key, texts in (node_texts or {}).items()}
+        for attributes, size in ((self.link_texts, np.size(tails)), (self.node_texts, len(nodes))):
+            if odd := [key for key, texts in attributes.items() if len(texts) != size]:
+                raise InputError(f"{name}: give {odd[0]} one text for each of its links or nodes.")
         self.units = {
             key: unit
             for key in (*self.metrics, *self.node_metrics)
@@ -246,7 +254,7 @@ class Network:
         first = np.where(self.tails == self._start, values[self._start], 0)
         return frozen(values[self.heads] + first, np.float64)
 
-    def _members(self, name: str, arcs: Ints) -> Ints:
+    def _members(self, name: str, arcs: Index) -> Index:
         """The positions of a metric's values that a solution has."""
         if not self._on_nodes(name):
             return arcs

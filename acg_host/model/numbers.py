@@ -26,6 +26,8 @@ def widen(lower: float | None, upper: float | None) -> tuple[float, float]:
 def checked(value: object, what: str, most: float = LARGEST) -> float:
     """A number of any type as Python's own, from 0 to `most`."""
     number = math.nan
+    if unit_of(value):
+        raise InputError(f"{what} is {value}. Give a number without a unit.")
     if isinstance(value, Integral) and not isinstance(value, bool):
         number = int(value)
     elif isinstance(value, Real | Decimal) and not isinstance(value, bool):

@@ -110,6 +110,11 @@ def split_quantity(text: str, rate: bool = False) -> tuple[str, str]:
     return match["number"] if unit else text, unit
 
 
+def split_limit(text: str) -> tuple[str, str]:
+    """Likewise where nothing tells what is measured: 5M is a bit rate, and 5m a distance."""
+    return split_quantity(text, rate=not text.endswith("m"))
+
+
 class Quantity(float):
     """A limit that states its unit. It is converted once the metric's own unit is known."""
 
@@ -123,7 +128,7 @@ class Quantity(float):
     @classmethod
     def of(cls, text: str) -> Quantity | None:
         """From a text such as "1.6ms", "40G" or "0.1%"."""
-        number, unit = split_quantity(text, rate=not text.endswith("m"))  # 5m is metres
+        number, unit = split_limit(text)
         try:
             return cls(float(number), unit) if unit and math.isfinite(float(number)) else None
         except ValueError:

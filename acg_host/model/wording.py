@@ -1,11 +1,13 @@
 """How answers name metrics, figures and links, in the terminal and on the page alike."""
 
+from collections.abc import Sequence
+
 from acg_host.model.constraints import Constraint
 from acg_host.model.metric_names import split_name
 from acg_host.model.network import Network
 from acg_host.model.numbers import show
 from acg_host.model.request import Request
-from acg_host.model.result import Remedy, Result
+from acg_host.model.result import Remedy
 
 
 def plain_name(network: Network, metric: str) -> str:
@@ -29,6 +31,13 @@ def cost_words(request: Request, value: float | None) -> str:
     return show(value, request.network._unit(request.objective))
 
 
+def achieved(request: Request, value: float | None) -> str:
+    """What was minimized and how much of it there is, as in "delay 4.8 ms (derived)"."""
+    network, metric = request.network, request.objective
+    name = plain_name(network, metric)
+    return f"{name} {cost_words(request, value)}{derived_mark(network, metric)}"
+
+
 def marked(request: Request, text: str) -> str:
     """A constraint as a result quotes it, and whether its metric is derived."""
     constraint = _quoted(request, text)
@@ -46,14 +55,13 @@ def remedy_words(request: Request, remedy: Remedy) -> str:
     return f"{remedy.limit} {show(remedy.value, unit_for(request, remedy.constraint))}"
 
 
-def link_labels(request: Request, result: Result) -> list[str]:
-    """A name or else a number for each link of the solution. Empty if its nodes tell all."""
-    network, arcs = request.network, list(result.arcs or ())
-    step = network.arcs_per_link
-    links = [arc // step for arc in arcs] if request.structure == "path" else arcs
-    if not result.links and not network._parallel[[link * step for link in links]].any():
+def link_labels(request: Request, arcs: Sequence[int]) -> list[str]:
+    """A name or else a number for each link of a solution. Empty if its nodes tell all."""
+    network, step = request.network, request.network.arcs_per_link
+    links = [arc // step for arc in arcs] if request.structure == "path" else list(arcs)
+    names = [network.link_names[link] if network.link_names else "" for link in links]
+    if not any(names) and not network._parallel[[link * step for link in links]].any():
         return []
-    names = result.links or [""] * len(links)
     return [name or f"#{link + 1}" for name, link in zip(names, links, strict=True)]
 
 

@@ -1,5 +1,6 @@
 """A scene in pixels, ready for templates/map.svg."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,12 @@ from acg_host.model.arrays import Floats, Index
 from acg_host.report.scene import Scene
 
 _WIDTH, _TALLEST, _SHORTEST, _MARGIN = 720, 740, 240, (64, 32)
-_LETTER, _LINE, _LONGEST_NAME = 6.9, 13, 24  # a name's pixels, and its letters
+_LETTER, _LINE, _LONGEST_NAME = 6.9, 13, 32  # a name's pixels, and its letters
+# Where a name can stand: its anchor, and its direction from its node.
+_SIDES = [("start", 1, 0), ("end", -1, 0), ("middle", 0, -1), ("middle", 0, 1)]
+_CORNERS = [(anchor, x, y) for y in (-0.7, 0.7) for anchor, x in (("start", 0.7), ("end", -0.7))]
+_SHARE_LEFT = {"start": 0, "middle": 0.5, "end": 1}  # of a name's length, left of its anchor
+_FURTHER = (0, 16, 32, 52, 76)  # pixels from its usual place, for a name that must be shown
 _MOST_MARKS, _MOST_PLAIN = 300, 150  # nodes with a tooltip and, if there is room, a name
 
 
@@ -27,6 +33,7 @@ class Name(NamedTuple):
     anchor: str
     text: str
     role: str
+    leader: str  # a line to its node, if it stands away from that
 
 
 class Drawing:
@@ -59,6 +66,7 @@ class Drawing:
         self.marks = self._marks(nodes)
         sure, guessed = nodes[~scene.guessed[nodes]], nodes[scene.guessed[nodes]]
         self.dots, self.hollow_dots = self._dots(sure), self._dots(guessed)
+        self.cramped = False  # a name found no room beside its node
         self.names = self._names()
 
     def _lines(self, arcs: Index, aside: float = 0) -> str:
@@ -104,34 +112,42 @@ class Drawing:
         ]
 
     def _names(self) -> list[Name]:
-        """Each takes the side of its node that hides the least. One with no room is left out."""
+        """Each takes the place that hides the least. Only a plain node's may be left out."""
         scene, names = self._scene, []
         ends = scene.network.tails[scene.route[:1000]], scene.network.heads[scene.route[:1000]]
         route = np.linspace(self._points[ends[0]], self._points[ends[1]], 12).reshape(-1, 2)
+        route = np.tile(route, 2)
         spots = [(m.x, m.y, 3 if m.role == "plain" else 9) for m in self.marks]
         taken = np.array([(x - r, y - r, x + r, y + r) for x, y, r in spots]).reshape(-1, 4)
         for mark in self.marks:
-            text = mark.name[: _LONGEST_NAME - 1] + "…" if mark.name[_LONGEST_NAME:] else mark.name
-            length = len(text) * _LETTER * (0.82 if mark.role == "plain" else 1.08)
-            gap = 6 if mark.role == "plain" else 13
-            options = []
-            for anchor, share, dx, dy in (
-                ("start", 0, gap, 0),
-                ("end", 1, -gap, 0),
-                ("middle", 0.5, 0, -gap - 6),
-                ("middle", 0.5, 0, gap + 6),
-            ):
-                left, top = mark.x + dx - share * length, mark.y + dy - _LINE / 2
-                box = np.array([left, top, left + length, top + _LINE])
-                cut = box.min() < 0 or box[2] > self.width or box[3] > self.height
-                clashes = _overlaps(box, taken) + 2 * cut
-                name = Name(mark.x + dx, mark.y + dy + 4, anchor, text, mark.role)
-                options.append((clashes, _overlaps(box, np.tile(route, 2)), name, box))
-            clashes, _, name, box = min(options, key=lambda option: option[:2])
-            if not clashes or mark.role in ("end", "via"):
+            is_optional, options = mark.role == "plain", []
+            for further in _FURTHER[:1] if is_optional else _FURTHER:
+                for name, box in _places(mark, further):
+                    cut = box.min() < 0 or box[2] > self.width or box[3] > self.height
+                    clashes = _overlaps(box, taken) + 2 * cut
+                    options.append((clashes, further, _overlaps(box, route), name, box))
+                clashes, *_, name, box = min(options, key=lambda option: option[:3])
+                if not clashes:
+                    break
+                self.cramped |= not is_optional
+            if not (clashes and is_optional):
                 names.append(name)
                 taken = np.vstack([taken, box])
         return names
+
+
+def _places(mark: Mark, further: int) -> Iterator[tuple[Name, Floats]]:
+    """A node's name on each side of it, with the box that it covers."""
+    is_plain = mark.role == "plain"
+    text = mark.name[: _LONGEST_NAME - 1] + "…" if mark.name[_LONGEST_NAME:] else mark.name
+    length = len(text) * _LETTER * (0.82 if is_plain else 1.08)
+    gap = further + (6 if is_plain else 13)
+    for anchor, across, down in _SIDES if is_plain else _SIDES + _CORNERS:
+        x, y = mark.x + round(across * gap), mark.y + round(down * (gap + _LINE // 2))
+        left, top = x - _SHARE_LEFT[anchor] * length, y - _LINE / 2
+        leader = f"M{mark.x} {mark.y}l{across * (gap - 2):.0f} {down * gap:.0f}" if further else ""
+        box = np.array([left, top, left + length, top + _LINE])
+        yield Name(x, y + 4, anchor, text, mark.role, leader), box
 
 
 def _overlaps(box: Floats, boxes: Floats) -> int:
@@ -141,7 +157,7 @@ def _overlaps(box: Floats, boxes: Floats) -> int:
 def drawings(scene: Scene) -> list[Drawing]:
     """The whole scene and, before it if the route is small in that, a close-up."""
     whole = Drawing(scene, scene.part.nodes)
-    if whole.crowded and np.ptp(scene.points[scene.focus], axis=0).any():
+    if (whole.crowded or whole.cramped) and np.ptp(scene.points[scene.focus], axis=0).any():
         close = Drawing(scene, scene.focus)
         if close.scale > 1.8 * whole.scale:
             return [close, whole]

@@ -9,6 +9,9 @@ from typing import NamedTuple
 import jinja2
 from markupsafe import Markup
 
+from acg_host.host.caveats import used_metrics
+from acg_host.model import wording
+from acg_host.model.arrays import Index
 from acg_host.model.numbers import show
 from acg_host.model.request import Request
 from acg_host.model.result import Result
@@ -32,8 +35,8 @@ def _printable(value: object) -> object:
     return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], str(value))
 
 
-def _short(value: float | None) -> str:
-    return show(value if value is None or abs(value) >= 1e5 else float(f"{value:.6g}"))
+def _short(value: float | None, unit: str = "") -> str:
+    return show(value if value is None or abs(value) >= 1e5 else float(f"{value:.6g}"), unit)
 
 
 _TEMPLATES = jinja2.Environment(
@@ -46,13 +49,14 @@ _TEMPLATES = jinja2.Environment(
     keep_trailing_newline=True,
 )
 _TEMPLATES.filters |= {"show": show, "short": _short, "grouped": "{:,}".format}
+_TEMPLATES.globals["wording"] = wording
 
 
 class _Row(NamedTuple):
     number: int
     name: str
     status: str
-    cost: float | None
+    cost: str
     seconds: float
     detail: str
 
@@ -73,7 +77,10 @@ class Report:
         self._tally[result.status] += 1
         number, leeway = self._tally.total(), 1 if result.status == "optimal" else 2
         if len(self._rows) < leeway * MOST_ROWS:
-            figures = result.status, result.cost, result.stats.seconds
+            cost = "-"
+            if request and result.cost is not None:
+                cost = wording.achieved(request, result.cost)
+            figures = result.status, cost, result.stats.seconds
             detail = _detail(request, result)
             self._rows.append(_Row(number, result.request[:200], *figures, detail))
         drawable = result.status != "error" or result.arcs is not None
@@ -105,15 +112,20 @@ def _detail(request: Request | None, result: Result) -> str:
     names = [str(node) for node in result.nodes or ()]
     if len(names) > 8:
         names[4:-3] = [f"({len(names) - 7:,} more)"]
-    return (" → ".join(names) or result.reason or "")[:500]
+    links = wording.link_labels(request, result.arcs or ()) if request else []
+    over = f" ({', '.join(links[:7])}{', ...' * (len(links) > 7)})" if links else ""
+    return (" → ".join(names) + over or result.reason or "")[:500]
 
 
 def _section(number: int, request: Request, result: Result) -> Markup:
     scene, network = Scene(request, result), request.network
-    named = (getattr(constraint, "metric", None) for constraint in request.constraints)
-    spelled = (network.metric_name(name) for name in (request.objective, *named) if name)
-    metrics = [name for name in dict.fromkeys(spelled) if name and name != "hops"]
-    costs = network.metrics[network.metric_name(request.objective) or request.objective]
+    metrics = [name for name in used_metrics(request) if name != "hops"]
+    objective = network.metric_name(request.objective) or request.objective
+
+    def cost(arcs: Index) -> float:
+        if objective in network.metrics:
+            return float(network.metrics[objective][arcs].sum())
+        return float(network.node_metrics[objective][network._members(objective, arcs)].sum())
 
     def same(arcs: Sequence[int] | None) -> bool:
         return result.arcs is not None and set(arcs or ()) == set(result.arcs)
@@ -127,10 +139,11 @@ def _section(number: int, request: Request, result: Result) -> Markup:
         drawings=drawings(scene),
         chart=Chart(result),
         root_solutions={
-            index: (float(costs[arcs].sum()), same(result.atomics[index].favourite))
+            index: (cost(arcs), same(result.atomics[index].favourite))
             for index, arcs in scene.root_solutions.items()
         },
         metrics=metrics,
+        link_labels=wording.link_labels(request, result.arcs or ()),
         hops=scene.route[:_MOST_HOPS].tolist(),
     )
     return Markup(text)

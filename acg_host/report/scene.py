@@ -41,7 +41,7 @@ class Scene:
         ends = {
             name: int(network.heads[arc])
             for arc in (self.route if stack else ())
-            for name in (str(network.nodes[network.heads[arc]]), network.arc_name(arc))
+            for name in (str(network.nodes[network.heads[arc]]), network._label(arc))
         }
         self.labels = {ends[word]: rank for rank, word in enumerate(stack, 1) if word in ends}
 

@@ -11,7 +11,7 @@ import pytest
 import yaml
 
 import acg_host as acg
-from acg_host.cli.jobs import constraints_from
+from acg_host.cli.constraint_flags import ConstraintFlags
 from acg_host.formats import constraint_from
 from tests.support import ROOT, run_acg
 
@@ -19,6 +19,8 @@ TEXT = "".join(
     (ROOT / "docs" / page).read_text("utf-8") for page in ("constraints.md", "report.md")
 )
 FORMS = re.findall(r"^\| `(\{kind.*?)` \| `(.*?)` \|(?: `(.*?)` \|)?", TEXT, re.MULTILINE)
+FLAGS = {"max": "maxima", "min": "minima", "bandwidth": "bandwidths", "labels": "labels"}
+FLAGS |= {"via": "via", "avoid": "avoid", "avoid-link": "avoid_links", "avoid-srlg": "avoid_srlgs"}
 SESSIONS = dict(re.findall(r"```console\n\$ (.*)\n([^`]*)```", TEXT))
 
 
@@ -27,9 +29,9 @@ def test_the_forms_of_a_constraint_are_the_same(written, python, flags):
     constraint = eval(python, {"acg": acg})
     assert constraint_from(yaml.safe_load(written), "") == constraint
     if flags:
-        given = {name: re.findall(rf"--{name} (\S+)", flags) for name in ("max", "min", "via")}
-        avoid = re.findall(r"--avoid (\S+)", flags)
-        assert constraints_from(*given.values(), "--ordered" in flags, avoid) == [constraint]
+        given = {key: re.findall(rf"--{flag} (\S+)", flags) for flag, key in FLAGS.items()}
+        network = acg.Network("AB", [0], [1], {"igp": [1], "delay_ms": [1]})
+        assert ConstraintFlags(**given, ordered="--ordered" in flags).on(network) == [constraint]
 
 
 def test_every_kind_is_documented():

@@ -2,6 +2,8 @@
 
 import math
 import random
+import re
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -50,7 +52,7 @@ def test_the_page_has_route_favourites_constraints_labels_and_history(host, page
         assert atomic.constraints[0] in shown.text
     assert "".join(result.atomics[-1].notes["labels"]) in shown.text
     assert shown.all("bound")[0]["d"]
-    assert shown.all("incumbent")[0]["d"]
+    assert shown.all("best")[0]["d"]
     assert not any(e.keys() & {"src", "href"} or e["tag"] == "script" for e in shown.elements)
 
 
@@ -65,6 +67,34 @@ def test_any_answer_makes_a_page_with_its_conflict(host, page_of):
             conflicts += 1
             assert f"{remedy.limit} {remedy.value}" in shown.text
     assert conflicts
+
+
+def test_an_infeasible_page_leads_with_the_conflict_and_folds_the_search_away(host, page_of):
+    request = acg.read(ROOT / "examples" / "backbone.yaml")
+    tight = replace(request, constraints=[*request.constraints, acg.Bound("delay", max="4000us")])
+    shown = page_of(solved(host, tight))
+    assert "conflict" in shown.all("card")[0]["class"]
+    assert "delay <= 4000 us (derived)" in shown.text
+    assert re.search(r"max [\d.]+ ms", shown.text)
+    assert not re.search("atomic|incumbent", shown.text)
+    assert "master solve" not in shown.text.partition("How it was solved")[0]
+    assert "open" not in shown.all("details")[-1]
+
+
+def test_every_node_of_the_route_is_named_however_close_they_lie(host, page_of):
+    shown = page_of(solved(host, line([(0, 0), *((50 + k / 100, 50) for k in range(12))])))
+    assert len({(name["x"], name["y"]) for name in shown.all("name")}) == 13
+
+
+def test_the_page_names_links_and_shows_the_values_of_nodes(host, page_of):
+    network = acg.Network(
+        "AB", [0, 0], [1, 1], {"delay_ms": [9, 2]},
+        link_names=["CKT-1", "CKT-2"], node_metrics={"load": [3, 4]},
+    )  # fmt: skip
+    request = acg.Request(network, "A", "B", "load", [acg.Bound("delay", max=3)])
+    shown = page_of(solved(host, request))
+    assert "ABCKT-22 ms" in shown.text
+    assert re.search(r"A3\s+B4", shown.text)
 
 
 def test_north_is_up_and_a_node_without_coordinates_lies_between_its_neighbours(host, page_of):

@@ -120,6 +120,7 @@ def _network(
         link_names=attributes.link_names,
         srlgs=attributes.srlgs(),
         coordinates=coordinates,
+        units={key: unit for key, unit in (("distance", "km"), ("delay", "ms")) if key in derived},
         derived=derived,
         faults=faults,
     )

@@ -22,6 +22,7 @@ from acg_host.model.constraints import (
     SrLabels,
 )
 from acg_host.model.errors import InputError, suggest
+from acg_host.model.units import Quantity, split_limit, unit_of
 
 _KINDS: dict[str, type[Constraint]] = {
     "bound": Bound,
@@ -55,11 +56,13 @@ def constraint_to(constraint: Constraint) -> dict[str, Any]:
         for key in _fields(type(constraint)):
             value = getattr(constraint, key)
             if key == "links":
-                data[key] = [_texts(link) for link in value]
+                data[key] = [link if isinstance(link, str) else _texts(link) for link in value]
             elif key in ("nodes", "srlgs"):
                 data[key] = _texts(value)
             elif value == math.inf:  # which JSON cannot hold
                 data.setdefault("min", 0)
+            elif unit_of(value):
+                data[key] = str(value)
             elif value is not None:
                 data[key] = value if isinstance(value, str | int) else float(value)
     return data | ({"plugin": constraint.plugin} if constraint.plugin else {})
@@ -165,14 +168,24 @@ def _value(mapping: Mapping[str, Any], key: str) -> Any:
     if name in ("nodes", "srlgs"):
         return _names(written, name)
     if name == "links":
-        if not isinstance(written, list) or not all(isinstance(link, list) for link in written):
+        if not isinstance(written, list):
             raise InputError(f"links is {quoted(written)}. Give a list of pairs, such as [[A, B]].")
-        return [_names(link, "links") for link in written]
+        return [
+            _names(link, "links") if isinstance(link, list) else name_from(link, "a link")
+            for link in written
+        ]
     if name in _MASKS and isinstance(value, str) and value.isdigit() and value[0] == "0" != value:
         raise InputError(f"{name} is {quoted(value)}, in an unknown base. Start it with 0x or 0b.")
+    if name in ("min", "max") and (quantity := _quantity(value)) is not None:
+        return quantity
     if not math.isfinite(parsed := number(value)):
         raise InputError(complaint(name, value))
     return int(parsed) if parsed.is_integer() and abs(parsed) < 2**53 else parsed
+
+
+def _quantity(value: object) -> Quantity | None:
+    digits, unit = split_limit(value) if isinstance(value, str) else ("", "")
+    return Quantity(size, unit) if unit and math.isfinite(size := number(digits)) else None
 
 
 def _names(values: object, what: str) -> list[str]:

@@ -82,6 +82,8 @@ def _one_way(network: Network) -> Network:
         link_names=network.link_names,
         srlgs={group: arcs[::2] // 2 for group, arcs in network.srlgs.items()},
         node_metrics=network.node_metrics,
+        link_texts=network.link_texts,
+        node_texts=network.node_texts,
         units=network.units,
         derived=network.derived,
         faults=network.faults,
