@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 NATIVE := CMakeLists.txt $(wildcard native/* plugins/kernels/*.?pp plugins/kernels/*/*)
 
-.PHONY: install demo test sanitize lint bench bench-full stubs clean
+.PHONY: install demo test interop interop-peers sanitize lint bench bench-full stubs clean
 
 install: .venv/installed
 
@@ -17,6 +17,19 @@ demo: install
 
 test: install
 	$(BIN)/pytest --numprocesses 3 --dist loadfile
+
+# Other people's programs. The tests need root, for network namespaces.
+PCC_MOCK := build/interop/pcep-pcc-mock-0.18.0-executable.jar
+
+interop-peers:
+	tests/interop/install.sh
+
+$(PCC_MOCK): | interop-peers
+	mvn --batch-mode --quiet dependency:copy -DoutputDirectory=$(@D) \
+	  -Dartifact=org.opendaylight.bgpcep:pcep-pcc-mock:0.18.0:jar:executable
+
+interop: install interop-peers $(PCC_MOCK)
+	$(BIN)/pytest tests/interop
 
 build/sanitized/built: .venv/installed $(NATIVE)
 	$(BIN)/python -m pip install --quiet --no-deps --upgrade --target $(@D) . \

@@ -1,0 +1,1 @@
+"""`acg pce`: a stateful path computation element. docs/pce.md describes what it does."""
