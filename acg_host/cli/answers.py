@@ -68,6 +68,8 @@ def full(request: Request, result: Result) -> str:
     objective = cell(wording.objective_name(request))
     lines += ["", f"  {count(len(network.nodes), 'node')}, {size}, minimizing {objective}"]
     lines.append(f"  {', '.join(work)}, {stats.seconds:.3f} s")
+    if stats.queries:
+        lines.append(f"  {cell(wording.queries_words(stats))}")
     return "\n".join(lines)
 
 

@@ -13,6 +13,7 @@ from acg_host.cli.plugin_kit import check, new
 from acg_host.cli.plugin_serve import serve
 from acg_host.cli.terminal import columns, complain, say
 from acg_host.model.errors import PluginError
+from acg_host.model.numbers import show
 
 if TYPE_CHECKING:
     from acg_host.model.problem import Declaration, Kind
@@ -72,4 +73,7 @@ def _row(name: str, declaration: Declaration, trusted: bool) -> tuple[str, str, 
 def _kind(kind: Kind) -> str:
     limits = ["max only"] * kind.upper_only + [f"{kind.max_count} at a time"] * bool(kind.max_count)
     limits += [f"on {metric}" for metric in kind.own_metrics]
+    limits += ["no probing"] * kind.no_probing
+    limits += [f"limits {', '.join(map(show, kind.limits))}"] * bool(kind.limits)
+    limits += [f"limits in steps of {show(kind.limit_step)}"] * bool(kind.limit_step)
     return f"{kind.name} ({'; '.join(limits)})" if limits else kind.name

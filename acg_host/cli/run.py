@@ -14,7 +14,8 @@ from acg_host.host.batch import INTERRUPTED, Outcome, outcome_of, side_by_side
 from acg_host.host.host import Host
 from acg_host.host.solver import Solver
 from acg_host.model.request import Options, Request
-from acg_host.model.result import Result
+from acg_host.model.result import Result, Stats
+from acg_host.model.wording import queries_words
 from acg_host.runtime.command import OutputLost
 from acg_host.runtime.plugin_atomics import CORES
 
@@ -28,6 +29,7 @@ class Output:
             self._report = Report(report, [*jobs.files, *filter(None, [jobs.table])])
         self._jobs, self._json = jobs, as_json
         self._tally: Counter[str] = Counter()
+        self._spent = Stats()
         self._warned: set[str] = set()
         self._started = time.monotonic()
         self._lost: OutputLost | None = None
@@ -38,6 +40,7 @@ class Output:
         request, result, exit_status = outcome
         self.exit_status = max(self.exit_status, exit_status)
         self._tally[result.status] += 1
+        self._spent._add_calls(result.stats)
         self.status.done += 1
         if self._report:
             self._report.add(request, result)
@@ -75,6 +78,8 @@ class Output:
                 f"{number:,} {status}" for status, number in self._tally.most_common()
             )
             seconds = time.monotonic() - self._started
+            if self._spent.queries:
+                complain(queries_words(self._spent))
             complain(f"{count(self._tally.total(), 'request')} in {seconds:.1f} s: {parts or '-'}")
         if self._lost and not kind:
             raise self._lost

@@ -25,6 +25,7 @@ class Ability(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     ABILITY_CACHE: _ClassVar[Ability]
     ABILITY_INLINE_OPEN: _ClassVar[Ability]
     ABILITY_ARC_BOUNDS: _ClassVar[Ability]
+    ABILITY_COSTLY: _ClassVar[Ability]
 
 class Proof(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -52,6 +53,7 @@ ABILITY_EXPLAIN: Ability
 ABILITY_CACHE: Ability
 ABILITY_INLINE_OPEN: Ability
 ABILITY_ARC_BOUNDS: Ability
+ABILITY_COSTLY: Ability
 PROOF_NOTHING: Proof
 PROOF_LOWER_BOUND: Proof
 PROOF_OPTIMAL: Proof
@@ -67,7 +69,7 @@ class DescribeRequest(_message.Message):
     def __init__(self, protocol_versions: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class DescribeResponse(_message.Message):
-    __slots__ = ("name", "version", "protocol_versions", "structures", "kinds", "exact", "abilities")
+    __slots__ = ("name", "version", "protocol_versions", "structures", "kinds", "exact", "abilities", "queries_left")
     NAME_FIELD_NUMBER: _ClassVar[int]
     VERSION_FIELD_NUMBER: _ClassVar[int]
     PROTOCOL_VERSIONS_FIELD_NUMBER: _ClassVar[int]
@@ -75,6 +77,7 @@ class DescribeResponse(_message.Message):
     KINDS_FIELD_NUMBER: _ClassVar[int]
     EXACT_FIELD_NUMBER: _ClassVar[int]
     ABILITIES_FIELD_NUMBER: _ClassVar[int]
+    QUERIES_LEFT_FIELD_NUMBER: _ClassVar[int]
     name: str
     version: str
     protocol_versions: _containers.RepeatedScalarFieldContainer[int]
@@ -82,19 +85,26 @@ class DescribeResponse(_message.Message):
     kinds: _containers.RepeatedCompositeFieldContainer[Kind]
     exact: bool
     abilities: _containers.RepeatedScalarFieldContainer[Ability]
-    def __init__(self, name: _Optional[str] = ..., version: _Optional[str] = ..., protocol_versions: _Optional[_Iterable[int]] = ..., structures: _Optional[_Iterable[_Union[Structure, str]]] = ..., kinds: _Optional[_Iterable[_Union[Kind, _Mapping]]] = ..., exact: bool = ..., abilities: _Optional[_Iterable[_Union[Ability, str]]] = ...) -> None: ...
+    queries_left: int
+    def __init__(self, name: _Optional[str] = ..., version: _Optional[str] = ..., protocol_versions: _Optional[_Iterable[int]] = ..., structures: _Optional[_Iterable[_Union[Structure, str]]] = ..., kinds: _Optional[_Iterable[_Union[Kind, _Mapping]]] = ..., exact: bool = ..., abilities: _Optional[_Iterable[_Union[Ability, str]]] = ..., queries_left: _Optional[int] = ...) -> None: ...
 
 class Kind(_message.Message):
-    __slots__ = ("name", "max_count", "upper_only", "own_metrics")
+    __slots__ = ("name", "max_count", "upper_only", "own_metrics", "no_probing", "limits", "limit_step")
     NAME_FIELD_NUMBER: _ClassVar[int]
     MAX_COUNT_FIELD_NUMBER: _ClassVar[int]
     UPPER_ONLY_FIELD_NUMBER: _ClassVar[int]
     OWN_METRICS_FIELD_NUMBER: _ClassVar[int]
+    NO_PROBING_FIELD_NUMBER: _ClassVar[int]
+    LIMITS_FIELD_NUMBER: _ClassVar[int]
+    LIMIT_STEP_FIELD_NUMBER: _ClassVar[int]
     name: str
     max_count: int
     upper_only: bool
     own_metrics: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, name: _Optional[str] = ..., max_count: _Optional[int] = ..., upper_only: bool = ..., own_metrics: _Optional[_Iterable[str]] = ...) -> None: ...
+    no_probing: bool
+    limits: _containers.RepeatedScalarFieldContainer[float]
+    limit_step: float
+    def __init__(self, name: _Optional[str] = ..., max_count: _Optional[int] = ..., upper_only: bool = ..., own_metrics: _Optional[_Iterable[str]] = ..., no_probing: bool = ..., limits: _Optional[_Iterable[float]] = ..., limit_step: _Optional[float] = ...) -> None: ...
 
 class Vector(_message.Message):
     __slots__ = ("id", "data")
@@ -123,7 +133,7 @@ class Topology(_message.Message):
     def __init__(self, id: _Optional[bytes] = ..., nodes: _Optional[int] = ..., arcs: _Optional[int] = ..., tails: _Optional[bytes] = ..., heads: _Optional[bytes] = ..., node_names: _Optional[_Iterable[str]] = ..., arc_names: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Constraint(_message.Message):
-    __slots__ = ("kind", "values", "metric", "min", "max", "nodes", "ordered", "parameters_json")
+    __slots__ = ("kind", "values", "metric", "min", "max", "nodes", "ordered", "parameters_json", "link_attributes", "node_attributes")
     KIND_FIELD_NUMBER: _ClassVar[int]
     VALUES_FIELD_NUMBER: _ClassVar[int]
     METRIC_FIELD_NUMBER: _ClassVar[int]
@@ -132,6 +142,8 @@ class Constraint(_message.Message):
     NODES_FIELD_NUMBER: _ClassVar[int]
     ORDERED_FIELD_NUMBER: _ClassVar[int]
     PARAMETERS_JSON_FIELD_NUMBER: _ClassVar[int]
+    LINK_ATTRIBUTES_FIELD_NUMBER: _ClassVar[int]
+    NODE_ATTRIBUTES_FIELD_NUMBER: _ClassVar[int]
     kind: str
     values: Vector
     metric: str
@@ -140,7 +152,19 @@ class Constraint(_message.Message):
     nodes: _containers.RepeatedScalarFieldContainer[int]
     ordered: bool
     parameters_json: str
-    def __init__(self, kind: _Optional[str] = ..., values: _Optional[_Union[Vector, _Mapping]] = ..., metric: _Optional[str] = ..., min: _Optional[float] = ..., max: _Optional[float] = ..., nodes: _Optional[_Iterable[int]] = ..., ordered: bool = ..., parameters_json: _Optional[str] = ...) -> None: ...
+    link_attributes: _containers.RepeatedCompositeFieldContainer[Attribute]
+    node_attributes: _containers.RepeatedCompositeFieldContainer[Attribute]
+    def __init__(self, kind: _Optional[str] = ..., values: _Optional[_Union[Vector, _Mapping]] = ..., metric: _Optional[str] = ..., min: _Optional[float] = ..., max: _Optional[float] = ..., nodes: _Optional[_Iterable[int]] = ..., ordered: bool = ..., parameters_json: _Optional[str] = ..., link_attributes: _Optional[_Iterable[_Union[Attribute, _Mapping]]] = ..., node_attributes: _Optional[_Iterable[_Union[Attribute, _Mapping]]] = ...) -> None: ...
+
+class Attribute(_message.Message):
+    __slots__ = ("name", "values", "texts")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    TEXTS_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    values: Vector
+    texts: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, name: _Optional[str] = ..., values: _Optional[_Union[Vector, _Mapping]] = ..., texts: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Problem(_message.Message):
     __slots__ = ("atomic", "structure", "topology", "source", "target", "constraints")
@@ -215,10 +239,12 @@ class SolveTask(_message.Message):
     def __init__(self, atomic: _Optional[int] = ..., costs: _Optional[_Union[Vector, _Mapping]] = ..., cutoffs: _Optional[bytes] = ..., prefixes: _Optional[_Union[Rows, _Mapping]] = ..., banned: _Optional[_Union[Rows, _Mapping]] = ..., arc_bounds: bool = ...) -> None: ...
 
 class SolveResponse(_message.Message):
-    __slots__ = ("results",)
+    __slots__ = ("results", "queries_left")
     RESULTS_FIELD_NUMBER: _ClassVar[int]
+    QUERIES_LEFT_FIELD_NUMBER: _ClassVar[int]
     results: _containers.RepeatedCompositeFieldContainer[SolveResult]
-    def __init__(self, results: _Optional[_Iterable[_Union[SolveResult, _Mapping]]] = ...) -> None: ...
+    queries_left: int
+    def __init__(self, results: _Optional[_Iterable[_Union[SolveResult, _Mapping]]] = ..., queries_left: _Optional[int] = ...) -> None: ...
 
 class SolveResult(_message.Message):
     __slots__ = ("found", "solutions", "proofs", "lower_bounds", "arc_bounds")
@@ -253,10 +279,12 @@ class CheckTask(_message.Message):
     def __init__(self, atomic: _Optional[int] = ..., solutions: _Optional[_Union[Rows, _Mapping]] = ...) -> None: ...
 
 class CheckResponse(_message.Message):
-    __slots__ = ("results",)
+    __slots__ = ("results", "queries_left")
     RESULTS_FIELD_NUMBER: _ClassVar[int]
+    QUERIES_LEFT_FIELD_NUMBER: _ClassVar[int]
     results: _containers.RepeatedCompositeFieldContainer[CheckResult]
-    def __init__(self, results: _Optional[_Iterable[_Union[CheckResult, _Mapping]]] = ...) -> None: ...
+    queries_left: int
+    def __init__(self, results: _Optional[_Iterable[_Union[CheckResult, _Mapping]]] = ..., queries_left: _Optional[int] = ...) -> None: ...
 
 class CheckResult(_message.Message):
     __slots__ = ("verdicts", "notes")

@@ -4,15 +4,15 @@ import hashlib
 import json
 import threading
 from collections import OrderedDict
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from typing import Any, cast
 
 import numpy as np
 
 from acg_host.contract import atomic_pb2 as pb
 from acg_host.contract.wire import STRUCTURES, Malformed, pack, pack_queries
-from acg_host.model.arrays import Floats, cached_by_identity
-from acg_host.model.problem import Problem, Rule, Topology
+from acg_host.model.arrays import Floats, cached_by_identity, frozen
+from acg_host.model.problem import Attribute, Problem, Rule, Topology
 from acg_host.model.queries import Task
 
 
@@ -28,6 +28,15 @@ def topology_id(topology: Topology) -> bytes:
     digest.update(topology.tails.data)
     digest.update(topology.heads.data)
     return digest.digest()[:16]
+
+
+@cached_by_identity
+def _coded(texts: Attribute) -> tuple[list[str], Floats]:
+    """The distinct texts, and the position of each among them."""
+    positions: dict[str, int] = {}
+    codes = [positions.setdefault(text, len(positions)) for text in texts.tolist()]
+    valid = [text.encode(errors="backslashreplace").decode() for text in positions]
+    return valid, frozen(codes, np.float64)
 
 
 class Packer:
@@ -73,6 +82,16 @@ class Packer:
                 self.vector(rule.values, constraint.values)
             if rule.parameters:
                 constraint.parameters_json = json.dumps(rule.parameters)
+            for name, values in rule.link_attributes.items():
+                self._attribute(values, constraint.link_attributes.add(name=name))
+            for name, values in rule.node_attributes.items():
+                self._attribute(values, constraint.node_attributes.add(name=name))
+
+    def _attribute(self, values: Attribute, message: pb.Attribute) -> None:
+        if values.dtype == object:
+            texts, values = _coded(values)
+            message.texts.extend(texts)
+        self.vector(values, message.values)
 
 
 class Missing(KeyError):
@@ -131,6 +150,17 @@ class Store:
         topology = Topology(message.nodes, message.arcs, tails, heads, *names)
         return cast(Topology, self._put(b"t" + message.id, topology, 2 * tails.nbytes))
 
+    def _attributes(self, messages: Iterable[pb.Attribute], count: int) -> dict[str, Attribute]:
+        attributes: dict[str, Attribute] = {}
+        for message in messages:
+            attributes[message.name] = values = self.vector(message.values, count)
+            if message.texts:
+                if not ((values >= 0) & (values < len(message.texts))).all():
+                    raise Malformed("an attribute that points past its texts")
+                texts = np.array(list(message.texts), object)
+                attributes[message.name] = frozen(texts[values.astype(np.intp)], np.object_)
+        return attributes
+
     def problem(self, message: pb.Problem) -> Problem:
         topology = self._topology(message.topology)
         rules = [
@@ -143,6 +173,8 @@ class Store:
                 tuple(c.nodes),
                 c.ordered,
                 json.loads(c.parameters_json) if c.parameters_json else {},
+                self._attributes(c.link_attributes, topology.arcs),
+                self._attributes(c.node_attributes, topology.nodes),
             )
             for c in message.constraints
         ]

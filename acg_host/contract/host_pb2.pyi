@@ -41,7 +41,7 @@ class LoadResponse(_message.Message):
     def __init__(self, network_id: _Optional[str] = ...) -> None: ...
 
 class Network(_message.Message):
-    __slots__ = ("nodes", "tails", "heads", "metrics", "undirected", "name", "srlgs", "aliases", "link_names", "node_metrics", "warnings", "warnings_if_infeasible")
+    __slots__ = ("nodes", "tails", "heads", "metrics", "undirected", "name", "srlgs", "aliases", "link_names", "node_metrics", "warnings", "warnings_if_infeasible", "link_texts", "node_texts")
     NODES_FIELD_NUMBER: _ClassVar[int]
     TAILS_FIELD_NUMBER: _ClassVar[int]
     HEADS_FIELD_NUMBER: _ClassVar[int]
@@ -54,6 +54,8 @@ class Network(_message.Message):
     NODE_METRICS_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_IF_INFEASIBLE_FIELD_NUMBER: _ClassVar[int]
+    LINK_TEXTS_FIELD_NUMBER: _ClassVar[int]
+    NODE_TEXTS_FIELD_NUMBER: _ClassVar[int]
     nodes: _containers.RepeatedScalarFieldContainer[str]
     tails: _containers.RepeatedScalarFieldContainer[int]
     heads: _containers.RepeatedScalarFieldContainer[int]
@@ -66,7 +68,17 @@ class Network(_message.Message):
     node_metrics: _containers.RepeatedCompositeFieldContainer[Metric]
     warnings: _containers.RepeatedScalarFieldContainer[str]
     warnings_if_infeasible: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, nodes: _Optional[_Iterable[str]] = ..., tails: _Optional[_Iterable[int]] = ..., heads: _Optional[_Iterable[int]] = ..., metrics: _Optional[_Iterable[_Union[Metric, _Mapping]]] = ..., undirected: bool = ..., name: _Optional[str] = ..., srlgs: _Optional[_Iterable[_Union[Group, _Mapping]]] = ..., aliases: _Optional[_Iterable[_Union[Group, _Mapping]]] = ..., link_names: _Optional[_Iterable[str]] = ..., node_metrics: _Optional[_Iterable[_Union[Metric, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., warnings_if_infeasible: _Optional[_Iterable[str]] = ...) -> None: ...
+    link_texts: _containers.RepeatedCompositeFieldContainer[Texts]
+    node_texts: _containers.RepeatedCompositeFieldContainer[Texts]
+    def __init__(self, nodes: _Optional[_Iterable[str]] = ..., tails: _Optional[_Iterable[int]] = ..., heads: _Optional[_Iterable[int]] = ..., metrics: _Optional[_Iterable[_Union[Metric, _Mapping]]] = ..., undirected: bool = ..., name: _Optional[str] = ..., srlgs: _Optional[_Iterable[_Union[Group, _Mapping]]] = ..., aliases: _Optional[_Iterable[_Union[Group, _Mapping]]] = ..., link_names: _Optional[_Iterable[str]] = ..., node_metrics: _Optional[_Iterable[_Union[Metric, _Mapping]]] = ..., warnings: _Optional[_Iterable[str]] = ..., warnings_if_infeasible: _Optional[_Iterable[str]] = ..., link_texts: _Optional[_Iterable[_Union[Texts, _Mapping]]] = ..., node_texts: _Optional[_Iterable[_Union[Texts, _Mapping]]] = ...) -> None: ...
+
+class Texts(_message.Message):
+    __slots__ = ("name", "values")
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    values: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, name: _Optional[str] = ..., values: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Metric(_message.Message):
     __slots__ = ("name", "values", "fault", "unit", "derived", "warning")
@@ -414,18 +426,36 @@ class Conflict(_message.Message):
     def __init__(self, constraints: _Optional[_Iterable[str]] = ..., minimal: bool = ..., remedies: _Optional[_Iterable[_Union[Conflict.Remedy, _Mapping]]] = ...) -> None: ...
 
 class Stats(_message.Message):
-    __slots__ = ("seconds", "calls", "tree_nodes", "columns", "lp_solves")
+    __slots__ = ("seconds", "calls", "tree_nodes", "columns", "lp_solves", "queries", "queries_left")
+    class QueriesEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: int
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[int] = ...) -> None: ...
+    class QueriesLeftEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: int
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[int] = ...) -> None: ...
     SECONDS_FIELD_NUMBER: _ClassVar[int]
     CALLS_FIELD_NUMBER: _ClassVar[int]
     TREE_NODES_FIELD_NUMBER: _ClassVar[int]
     COLUMNS_FIELD_NUMBER: _ClassVar[int]
     LP_SOLVES_FIELD_NUMBER: _ClassVar[int]
+    QUERIES_FIELD_NUMBER: _ClassVar[int]
+    QUERIES_LEFT_FIELD_NUMBER: _ClassVar[int]
     seconds: float
     calls: int
     tree_nodes: int
     columns: int
     lp_solves: int
-    def __init__(self, seconds: _Optional[float] = ..., calls: _Optional[int] = ..., tree_nodes: _Optional[int] = ..., columns: _Optional[int] = ..., lp_solves: _Optional[int] = ...) -> None: ...
+    queries: _containers.ScalarMap[str, int]
+    queries_left: _containers.ScalarMap[str, int]
+    def __init__(self, seconds: _Optional[float] = ..., calls: _Optional[int] = ..., tree_nodes: _Optional[int] = ..., columns: _Optional[int] = ..., lp_solves: _Optional[int] = ..., queries: _Optional[_Mapping[str, int]] = ..., queries_left: _Optional[_Mapping[str, int]] = ...) -> None: ...
 
 class Progress(_message.Message):
     __slots__ = ("seconds", "lower_bound", "cost", "arcs")

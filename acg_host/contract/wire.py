@@ -135,6 +135,9 @@ def pack_declaration(declaration: Declaration) -> pb.DescribeResponse:
                 max_count=kind.max_count,
                 upper_only=kind.upper_only,
                 own_metrics=kind.own_metrics,
+                no_probing=kind.no_probing,
+                limits=kind.limits,
+                limit_step=kind.limit_step,
             )
             for kind in declaration.kinds
         ],
@@ -143,11 +146,19 @@ def pack_declaration(declaration: Declaration) -> pb.DescribeResponse:
     )
 
 
+def _unpack_kind(kind: pb.Kind) -> Kind:
+    terms = kind.no_probing, kind.limits, kind.limit_step
+    try:
+        return Kind(kind.name, kind.max_count, kind.upper_only, kind.own_metrics, *terms)
+    except ValueError:
+        raise Malformed("allowed limits that are negative or not finite") from None
+
+
 def unpack_declaration(message: pb.DescribeResponse) -> Declaration:
     structures = message.structures or [pb.STRUCTURE_PATH]
     return Declaration(
         message.name,
-        [Kind(k.name, k.max_count, k.upper_only, tuple(k.own_metrics)) for k in message.kinds],
+        [_unpack_kind(kind) for kind in message.kinds],
         message.exact,
         tuple(name for name, code in ABILITIES.items() if code in message.abilities),
         tuple(name for name, code in STRUCTURES.items() if code in structures),

@@ -23,13 +23,22 @@ _NOISE = 5e-15  # relative: what a figure in a result may have lost by rounding 
 
 
 class Explainer:
-    """`solve` answers a request within so many seconds."""
+    """`solve` answers a request within so many seconds.
+
+    `guardian` names a plugin that may get a constraint and does not allow its limits to be probed.
+    """
 
     def __init__(
-        self, request: Request, solve: Callable[[Request, float], Result], deadline: Deadline
+        self,
+        request: Request,
+        solve: Callable[[Request, float], Result],
+        deadline: Deadline,
+        guardian: Callable[[Constraint], str | None] = lambda _: None,
     ) -> None:
         self._request = replace(request, alternatives=None)  # all turns on the first route
         self._answer, self._deadline = solve, deadline
+        self._guardian = guardian
+        self._unprobed: dict[str, None] = {}  # warnings
 
     def explain(self, result: Result) -> Result:
         """Whatever goes wrong here, the answer itself stands."""
@@ -42,7 +51,9 @@ class Explainer:
                 if bare.status == "optimal":
                     return replace(result, unconstrained_cost=bare.cost)
             if result.status == "infeasible":
-                return replace(result, conflict=self._conflict())
+                result = replace(result, conflict=self._conflict())
+                if self._unprobed:
+                    return replace(result, warnings=[*result.warnings, *self._unprobed])
         except KeyboardInterrupt:
             raise Interrupted(result) from None
         except (InputError, PluginError):
@@ -87,6 +98,13 @@ class Explainer:
         self, constraint: Constraint, others: Sequence[Constraint], suffices: bool
     ) -> list[Remedy]:
         if not isinstance(constraint, Limited):
+            return []
+        if plugin := self._guardian(constraint):
+            warning = (
+                f'No other limit was tried for "{constraint}", since plugin "{plugin}" does not '
+                "allow its limits to be probed."
+            )
+            self._unprobed[warning] = None
             return []
         remedies, bare = [], constraint._converted(self._request.network)
         for side in _SIDES:

@@ -6,6 +6,7 @@ import os
 import threading
 import weakref
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Unpack
 
@@ -13,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from acg_host.formats import from_networkx
 from acg_host.host.explanation import Explainer
+from acg_host.host.plan import Plan
 from acg_host.host.request_run import RequestRun
 from acg_host.host.solver import Settings, Solver
 from acg_host.host.structures.subset import Separation, Structural, SubsetRequest, ground_set
@@ -23,6 +25,7 @@ from acg_host.model.errors import InputError
 from acg_host.model.network import Network
 from acg_host.model.request import Options, Request
 from acg_host.model.result import Progress, Result
+from acg_host.runtime.assignment import forbids_probing
 from acg_host.runtime.audit import AuditLog
 from acg_host.runtime.catalog import Catalog
 from acg_host.runtime.discovery import discover
@@ -152,12 +155,21 @@ class Host(Solver):
         if not options.explain:
             return result
 
+        stats, plugins = result.stats, [*self._catalog.plugins.values()]
+
         def solve(variant: Request, seconds: float) -> Result:
             quickest = Options(threads=options.threads, heuristic=options.heuristic)
-            clock = Deadline(seconds, cancel)
-            return _run_for(variant)(self._catalog, variant, quickest, clock).run()
+            run = _run_for(variant)(self._catalog, variant, quickest, Deadline(seconds, cancel))
+            try:
+                return run.run()
+            finally:
+                stats._add_calls(run.stats)
 
-        result = Explainer(request, solve, deadline).explain(result)
+        def guardian(constraint: Constraint) -> str | None:
+            plan = Plan(replace(request, constraints=[constraint]))
+            return forbids_probing(plan.rules, plugins)
+
+        result = Explainer(request, solve, deadline, guardian).explain(result)
         result.stats.seconds = round(deadline.elapsed, 6)
         return result
 

@@ -46,7 +46,8 @@ class RequestRun:
             raise InputError("gamma applies only to paths. Leave it out.")
         space = self._plan.space
         self._state = State(space.costs, space.floor, self._deadline, watch)
-        self._plugins = Supervision(catalog, options, deadline, self._state.stats)
+        self.stats = self._state.stats
+        self._plugins = Supervision(catalog, options, deadline, self.stats)
         self._assignments: Sequence[Assignment] = []
         self._notes: dict[int, Notes] = {}
 

@@ -107,7 +107,7 @@ class Supervision:
         try:
             yield atomics
         finally:
-            self._stats.calls += atomics.calls
+            self._stats._add_calls(atomics.spent)
             self._late |= atomics.late
             atomics.close()
 

@@ -26,6 +26,7 @@ from acg_host.model.metric_names import bandwidth_metric, is_per_link, is_spare,
 from acg_host.model.network import Network
 from acg_host.model.numbers import checked, show, widen
 from acg_host.model.problem import Rule
+from acg_host.model.references import ATTRIBUTE_KEYS, attribute, attribute_names, resolved
 from acg_host.model.units import dimension, unit_of, whole_in
 
 
@@ -351,7 +352,8 @@ class Custom(Constraint):
     """Any other kind that a plugin declares.
 
     Among the parameters, `metric` names link values to send along, `nodes` are sent as positions,
-    and `min` and `max` are numbers. The others reach the plugin as they are, in JSON.
+    and `min` and `max` are numbers. `link_attributes` and `node_attributes` name more to send. The
+    others reach the plugin in JSON, with positions in place of {"$node": A} and {"$link": L}.
     """
 
     kind: str
@@ -361,6 +363,8 @@ class Custom(Constraint):
         object.__setattr__(self, "parameters", parameters := dict(self.parameters))
         for side in {"min", "max"} & parameters.keys():
             parameters[side] = checked(parameters[side], f"The {side} of {self.kind}")
+        for key in parameters.keys() & ATTRIBUTE_KEYS:
+            parameters[key] = attribute_names(parameters[key], f"The {key} of {self.kind}")
         try:
             for key, value in self._rest().items():
                 if not isinstance(value, str):
@@ -376,7 +380,7 @@ class Custom(Constraint):
         return text if len(text) <= 200 else text[:197] + "..."
 
     def _rest(self) -> dict[str, Any]:
-        lifted = ("metric", "nodes", "min", "max")
+        lifted = ("metric", "nodes", "min", "max", *ATTRIBUTE_KEYS)
         return {key: value for key, value in self.parameters.items() if key not in lifted}
 
     def _rule(self, network: Network) -> Rule:
@@ -386,8 +390,11 @@ class Custom(Constraint):
             "min": given.get("min"),
             "max": given.get("max"),
             "nodes": [network.node(node) for node in nodes],
-            "parameters": self._rest(),
+            "ordered": given.get("ordered") is True,
+            "parameters": resolved(network, self._rest()),
         }
+        for key, of_nodes in zip(ATTRIBUTE_KEYS, (False, True), strict=True):
+            fields[key] = {name: attribute(network, name, of_nodes) for name in given.get(key, ())}
         if "metric" in given:
             check_name(metric := given["metric"], self.kind)
             values = network.metric(metric) if network.metric_name(metric) else None

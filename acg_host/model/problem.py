@@ -1,12 +1,18 @@
 """All that an atomic is told of a request, and all that a plugin says of itself."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
+from numpy.typing import NDArray
+
 from acg_host.model.arrays import Floats, Ints
 
 Structure: TypeAlias = Literal["path", "spanning_tree", "subset"]
+
+Attribute: TypeAlias = NDArray[Any]
+"""An array of float64, or of str."""
 
 Ability: TypeAlias = Literal[
     "check",
@@ -18,6 +24,7 @@ Ability: TypeAlias = Literal[
     "explain",
     "cache",
     "inline_open",
+    "costly",
     "arc_bounds",
 ]
 
@@ -46,6 +53,8 @@ class Rule:
     nodes: Sequence[int] = ()
     ordered: bool = False
     parameters: Mapping[str, Any] = field(default_factory=dict)
+    link_attributes: Mapping[str, Attribute] = field(default_factory=dict)  # by arc
+    node_attributes: Mapping[str, Attribute] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,9 +74,17 @@ class Kind:
     max_count: int = 0  # in one atomic; 0 is any number
     upper_only: bool = False
     own_metrics: Sequence[str] = ()  # if any: only these, and the plugin holds their values
+    no_probing: bool = False  # the host may not try other limits than a request's own
+    limits: Sequence[float] = ()  # if any: a min or max must be one of these
+    limit_step: float = 0  # or else a multiple of this
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "own_metrics", tuple(self.own_metrics))
+        object.__setattr__(self, "limits", tuple(sorted(map(float, self.limits))))
+        if not all(0 <= number < math.inf for number in (*self.limits, self.limit_step)):
+            raise ValueError(f"The limits and limit_step of {self.name} must be 0 or more.")
+        if self.limits or self.limit_step:
+            object.__setattr__(self, "no_probing", True)
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,14 @@ class Stats:
     tree_nodes: int = 0
     columns: int = 0
     lp_solves: int = 0
+    queries: dict[str, int] = field(default_factory=dict)  # by plugin
+    queries_left: dict[str, int] = field(default_factory=dict)  # for those with a budget
+
+    def _add_calls(self, later: Stats) -> None:
+        self.calls += later.calls
+        for plugin, count in later.queries.items():
+            self.queries[plugin] = self.queries.get(plugin, 0) + count
+        self.queries_left |= later.queries_left
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from acg_host.model.metric_names import split_name
 from acg_host.model.network import Network
 from acg_host.model.numbers import show
 from acg_host.model.request import Request
-from acg_host.model.result import Remedy
+from acg_host.model.result import Remedy, Stats
 
 
 def plain_name(network: Network, metric: str) -> str:
@@ -53,6 +53,13 @@ def unit_for(request: Request, text: str) -> str:
 
 def remedy_words(request: Request, remedy: Remedy) -> str:
     return f"{remedy.limit} {show(remedy.value, unit_for(request, remedy.constraint))}"
+
+
+def queries_words(stats: Stats) -> str:
+    """As in "queries: carrier 12 (988 left), multipulse 40". Empty if no plugin took part."""
+    left = {plugin: f" ({count:,} left)" for plugin, count in stats.queries_left.items()}
+    counts = [f"{name} {count:,}{left.get(name, '')}" for name, count in stats.queries.items()]
+    return f"queries: {', '.join(counts)}" if counts else ""
 
 
 def link_labels(request: Request, arcs: Sequence[int]) -> list[str]:

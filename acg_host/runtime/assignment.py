@@ -55,10 +55,7 @@ def assign(
     split: bool,
 ) -> list[Assignment]:
     """One atomic per rule if `split`, or else a greedy cover with the fewest atomics."""
-    keys = tuple(
-        _RuleKey(r.kind, r.min is not None, r.metric, r.values is not None, c.plugin)
-        for c, r in rules
-    )
+    keys = tuple(_key(*pair) for pair in rules)
     able = {
         _PluginKey(
             plugin.name,
@@ -80,6 +77,23 @@ def assign(
             assignment.constraints.append(constraint)
             assignment.rules.append(replace(rule, values=None) if kind.own_metrics else rule)
     return assignments
+
+
+def forbids_probing(
+    rules: Sequence[tuple[Constraint, Rule]], plugins: Sequence[Plugin]
+) -> str | None:
+    """A plugin that could be given one of these, and takes only the limits of a real request."""
+    for plugin in plugins:
+        kinds = plugin.declaration.kinds if plugin.declaration else ()
+        for pair in rules:
+            if (kind := _kind_for(_key(*pair), plugin.name, kinds)) and kind.no_probing:
+                return plugin.name
+    return None
+
+
+def _key(constraint: Constraint, rule: Rule) -> _RuleKey:
+    has_min, has_values = rule.min is not None, rule.values is not None
+    return _RuleKey(rule.kind, has_min, rule.metric, has_values, constraint.plugin)
 
 
 @lru_cache(maxsize=256)  # this would be a fifth of the host's time on a small request
@@ -107,10 +121,10 @@ def _group(
     return groups
 
 
-def _kind_for(rule: _RuleKey, plugin: _PluginKey) -> Kind | None:
-    if rule.pin not in (None, plugin.name):
+def _kind_for(rule: _RuleKey, plugin: str, kinds: Sequence[Kind]) -> Kind | None:
+    if rule.pin not in (None, plugin):
         return None
-    for kind in plugin.kinds:
+    for kind in kinds:
         if kind.name != rule.kind or (kind.upper_only and rule.has_min):
             continue
         if not kind.own_metrics and (rule.has_values or not rule.metric):
@@ -123,7 +137,7 @@ def _kind_for(rule: _RuleKey, plugin: _PluginKey) -> Kind | None:
 
 
 def _best_takers(rule: _RuleKey, plugins: Sequence[_PluginKey]) -> list[_PluginKey]:
-    takers = [plugin for plugin in plugins if _kind_for(rule, plugin)]
+    takers = [plugin for plugin in plugins if _kind_for(rule, plugin.name, plugin.kinds)]
     best = max((plugin.rank for plugin in takers), default=None)
     return [plugin for plugin in takers if plugin.rank == best]
 
@@ -139,7 +153,7 @@ def _fill(group: _Group, rules: Sequence[_RuleKey], positions: Sequence[int]) ->
     plugin, kinds = group
     counts = Counter(kinds.values())
     for position in positions:
-        kind = _kind_for(rules[position], plugin)
+        kind = _kind_for(rules[position], plugin.name, plugin.kinds)
         if kind and (not kind.max_count or counts[kind] < kind.max_count):
             counts[kind] += 1
             kinds[position] = kind

@@ -45,6 +45,7 @@ class Connection:
         self.retired: deque[int] = deque()  # atomics to close with a later call
         self.suspect = False  # it missed a deadline, so it may be hung
         self.closed = False
+        self.queries_left: int | None = None  # of its budget, when it last said
         self._answered = 0.0  # when a call last succeeded
         self._channel: grpc.Channel | None = None
         self.process = None if entry.address else Process(entry, cleanup)
@@ -82,7 +83,10 @@ class Connection:
                 f"speaks protocol versions {list(description.protocol_versions)[:10]} and this "
                 f"host {list(wire.VERSIONS)}. Upgrade the older of the two."
             )
-        self.declaration = wire.unpack_declaration(description)
+        try:
+            self.declaration = wire.unpack_declaration(description)
+        except wire.Malformed as error:
+            raise self.fault(f"broke the contract: it declared {error}.") from None
 
     def _health(self, timeout: float) -> Health | grpc.RpcError | str:
         """A Health only if it is serving."""
@@ -116,6 +120,8 @@ class Connection:
             else:
                 reply = _await(remote.future(request, timeout=timeout), abandon)
         self._answered = time.monotonic()
+        if method not in ("Open", "Close") and reply.HasField("queries_left"):
+            self.queries_left = reply.queries_left
         return reply
 
     def cut_off(self, began: float) -> bool:

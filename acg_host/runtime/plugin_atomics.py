@@ -13,6 +13,7 @@ from acg_host.model.arrays import Codes, Ragged
 from acg_host.model.deadline import Deadline
 from acg_host.model.problem import Problem
 from acg_host.model.queries import Answers, AtomicInfo, Task
+from acg_host.model.result import Stats
 from acg_host.runtime import emulation
 from acg_host.runtime.assignment import Assignment
 from acg_host.runtime.plugin import Plugin
@@ -64,8 +65,15 @@ class PluginAtomics:
         ]
 
     @property
-    def calls(self) -> int:
-        return sum(client.calls for client in set(self._clients))
+    def spent(self) -> Stats:
+        """The calls and queries so far."""
+        stats = Stats()
+        for client in dict.fromkeys(self._clients):
+            stats.calls += client.calls
+            stats.queries[client.plugin.name] = client.queries
+            if (left := client.connection.queries_left) is not None:
+                stats.queries_left[client.plugin.name] = left
+        return stats
 
     @property
     def late(self) -> set[str]:

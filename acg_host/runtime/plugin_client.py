@@ -12,6 +12,7 @@ import numpy as np
 from acg_host.contract import atomic_pb2 as pb
 from acg_host.contract import wire
 from acg_host.contract.caching import Packer, topology_id
+from acg_host.contract.terms import queries_in
 from acg_host.model.arrays import Codes, Ragged
 from acg_host.model.deadline import Deadline
 from acg_host.model.errors import InputError, PluginError
@@ -49,7 +50,7 @@ class PluginClient:
         self._replaceable = replaceable
         self.closed = False
         self.late = False  # the time limit passed with a call unanswered
-        self.calls = 0
+        self.calls = self.queries = 0
         self.connection = plugin.connection(deadline)
         self.abilities = self.connection.declaration.abilities
 
@@ -132,6 +133,7 @@ class PluginClient:
         timed = seconds is None or "budget" in self.abilities
         timeout = budget + self.plugin.entry.patience if timed else max(budget, self._allowance)
         self.calls += 1
+        self.queries += (queries := queries_in(request))
         self.plugin.calls += 1
         lengthy = budget > BRIEF or (not timed and self._deadline.cancel)
         began = time.monotonic()
@@ -140,6 +142,8 @@ class PluginClient:
                 method, request, min(timeout, left + _GRACE), self._abandoned if lengthy else None
             )
         except grpc.RpcError as error:
+            if error.code() == _Code.RESOURCE_EXHAUSTED and not is_oversized(error):
+                self.queries -= queries  # a call that does not fit a budget is not charged
             if error.code() != _Code.DEADLINE_EXCEEDED or (timed and timeout < left):
                 raise
             self._allowance *= 2

@@ -13,6 +13,7 @@ import numpy as np
 from acg_host.contract import atomic_pb2 as pb
 from acg_host.contract import wire
 from acg_host.contract.caching import Missing, Store
+from acg_host.contract.terms import LimitRefused, enforce_limits
 from acg_host.model.arrays import Codes, Floats
 from acg_host.model.problem import Ability, Declaration
 from acg_host.model.queries import Answers
@@ -29,7 +30,7 @@ def _with_status_codes(handler: _Handler) -> _Handler:
             return handler(self, request, context)
         except Missing as error:
             context.abort(grpc.StatusCode.NOT_FOUND, f"{error.args[0]} is not held")
-        except (Refusal, wire.Malformed) as error:
+        except (Refusal, LimitRefused, wire.Malformed) as error:
             context.abort(grpc.StatusCode.INVALID_ARGUMENT, str(error))
         except Exception as error:
             # The text of an error may quote private data, so it stays on this side.
@@ -118,6 +119,7 @@ class Service:
 
     def _open_all(self, problems: Iterable[pb.Problem]) -> None:
         for message in problems:
+            enforce_limits(self._plugin.declaration.kinds, [message])
             atomic = self._plugin(self._store.problem(message), self._settings)
             self._open[message.atomic] = atomic, threading.Lock()
 

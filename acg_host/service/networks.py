@@ -58,6 +58,10 @@ def pack_network(network: Network) -> pb.Network:
             message.metrics.append(_metric(network, name, values[::step]))
     for name, values in network.node_metrics.items():
         message.node_metrics.append(_metric(network, name, values))
+    for name, texts in network.link_texts.items():
+        message.link_texts.add(name=text(name), values=map(text, texts))
+    for name, texts in network.node_texts.items():
+        message.node_texts.add(name=text(name), values=map(text, texts))
     for name, arcs in network.srlgs.items():
         message.srlgs.add(name=text(name), members=(arcs[::step] // step).tolist())
     for name, nodes in network.aliases.items():
@@ -96,6 +100,8 @@ def unpack_network(message: pb.Network) -> Network:
         link_names=list(message.link_names),
         srlgs=_groups(message.srlgs, links, name, "SRLGs"),
         node_metrics={m.name: np.array(m.values, np.float64) for m in message.node_metrics},
+        link_texts={texts.name: texts.values for texts in message.link_texts},
+        node_texts={texts.name: texts.values for texts in message.node_texts},
         units={metric.name: metric.unit for metric in metrics},
         derived=[metric.name for metric in metrics if metric.derived],
         faults={metric.name: metric.fault for metric in metrics if metric.fault},

@@ -1,8 +1,9 @@
 """A request and its options to and from their message."""
 
 import json
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import fields, replace
+from functools import partial
 from typing import Any
 
 from google.protobuf.message import Message
@@ -23,6 +24,7 @@ from acg_host.model.constraints import (
 from acg_host.model.errors import InputError
 from acg_host.model.network import Network
 from acg_host.model.problem import Structure
+from acg_host.model.references import NODE, node_name, with_references
 from acg_host.model.request import Options, Request
 from acg_host.model.units import unit_of
 from acg_host.service.networks import name_of, text
@@ -154,12 +156,22 @@ def _pack_constraint(network: Network, constraint: Constraint) -> pb.Constraint:
     elif isinstance(constraint, SrLabels):
         given["max"] = int(constraint.max)
     elif isinstance(constraint, Custom):
-        parameters = dict(given.pop("parameters"))
+        parameters = {
+            key: value if key == "nodes" else with_references(value, partial(_reference, network))
+            for key, value in given.pop("parameters").items()
+        }
         if "nodes" in parameters:
             parameters["nodes"] = _json_nodes(network, parameters["nodes"])
         given["parameters_json"] = json.dumps(parameters, default=float)
     oneof: dict[str, Any] = {kind: given}
     return pb.Constraint(plugin=plugin, where=where, **oneof)
+
+
+def _reference(network: Network, reference: Mapping[str, Any], key: str) -> dict[str, Any]:
+    name = reference[key]
+    if key == NODE:
+        return {key: _json_nodes(network, [node_name(name)])[0]}
+    return {key: _json_nodes(network, map(node_name, name)) if isinstance(name, list) else name}
 
 
 def _json_nodes(network: Network, nodes: Iterable[Hashable]) -> list[Hashable]:

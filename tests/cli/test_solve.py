@@ -25,7 +25,8 @@ def test_json_has_the_documented_fields():
     assert answer["arcs"] == [6, 15, 2, 4]
     assert answer["metrics"] == {"cost": 12, "delay": 18, "hops": 4}
     assert answer["atomics"][1] == {"plugin": "node-inclusion", "constraints": ["via Bru"]}
-    assert answer["stats"].keys() == {"seconds", "calls", "tree_nodes", "columns", "lp_solves"}
+    assert answer["stats"].keys() > {"seconds", "calls", "tree_nodes", "columns", "lp_solves"}
+    assert answer["stats"]["queries"].keys() == {atomic["plugin"] for atomic in answer["atomics"]}
 
 
 def test_flags_make_a_request_and_people_get_the_path_its_constraints_and_the_work():

@@ -22,6 +22,7 @@ from acg_host.model.constraints import (
     SrLabels,
 )
 from acg_host.model.errors import InputError, suggest
+from acg_host.model.references import ATTRIBUTE_KEYS, LINK, with_references
 from acg_host.model.units import Quantity, split_limit, unit_of
 
 _KINDS: dict[str, type[Constraint]] = {
@@ -124,11 +125,26 @@ def _constraint(mapping: object, where: str) -> Constraint:
             "For a vendor's own kind, name its plugin."
         )
     parameters = {
-        key: _value(mapping, key) if key in ("metric", "nodes", "min", "max") else value
-        for key, value in mapping.items()
+        key: _vendors_value(mapping, key)
+        for key in mapping
         if key not in (keys["kind"], keys.get("plugin"))
     }
     return Custom(written, parameters, plugin=plugin, where=where)
+
+
+def _vendors_value(mapping: Mapping[str, Any], key: str) -> Any:
+    if key in ("metric", "nodes", "min", "max"):
+        return _value(mapping, key)
+    if key in ATTRIBUTE_KEYS:
+        return _names(as_written(mapping, key), key)
+    return with_references(mapping[key], _reference)
+
+
+def _reference(reference: Mapping[str, Any], key: str) -> dict[str, Any]:
+    """With its names as they were written: 007 is not 7."""
+    written = as_written(reference, key)
+    ends = key == LINK and isinstance(written, list)
+    return {key: _names(written, f"ends of {key}") if ends else name_from(written, key)}
 
 
 def _fields(kind: type[Constraint]) -> dict[str, bool]:

@@ -6,8 +6,7 @@ import threading
 from collections import OrderedDict, deque
 from collections.abc import Hashable
 
-from acg_host.model.arrays import Floats, Ints
-from acg_host.model.problem import Problem
+from acg_host.model.problem import Attribute, Problem
 from acg_host.model.queries import Verdict
 from acg_host.sdk.predicate.paths import Path
 
@@ -73,5 +72,6 @@ def _digest(problem: Problem) -> bytes:
     return digest.digest()
 
 
-def _digest_of_array(array: Floats | Ints) -> str:
-    return hashlib.sha256(array.tobytes()).hexdigest()
+def _digest_of_array(array: Attribute) -> str:
+    data = json.dumps(array.tolist()).encode() if array.dtype == object else array.tobytes()
+    return hashlib.sha256(data).hexdigest()

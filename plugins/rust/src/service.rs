@@ -76,7 +76,10 @@ impl pb::atomic_server::Atomic for Service {
             let (problem, share) = (self.held(task.atomic)?, budget.share(count - results.len()));
             results.push(off_thread(move || solve_task(&problem, task, &share)).await?);
         }
-        Ok(Response::new(pb::SolveResponse { results }))
+        Ok(Response::new(pb::SolveResponse {
+            results,
+            ..Default::default()
+        }))
     }
 
     async fn check(&self, request: Request<pb::CheckRequest>) -> Reply<pb::CheckResponse> {
@@ -93,7 +96,10 @@ impl pb::atomic_server::Atomic for Service {
                 ..Default::default()
             });
         }
-        Ok(Response::new(pb::CheckResponse { results }))
+        Ok(Response::new(pb::CheckResponse {
+            results,
+            ..Default::default()
+        }))
     }
 }
 
