@@ -23,6 +23,7 @@ endfunction()
 
 add_kernel(_paths host native/paths.cpp acg_host/search/structures)
 add_kernel(_flows host native/flows.cpp acg_host/search/structures)
+add_kernel(_trie host native/trie.cpp acg_host/search/structures)
 add_kernel(_bundle host native/bundle.cpp acg_host/search/master)
 add_kernel(_kernels paths plugins/kernels/module.cpp acg_plugins)
 add_kernel(_trees trees plugins/kernels/trees/module.cpp acg_plugins)

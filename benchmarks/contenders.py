@@ -45,7 +45,7 @@ def on_host(host: acg.Host, options: acg.Options) -> Contender:
 
 def without_master(contender: Contender) -> Contender:
     def solve(request: acg.Request, limit: float) -> acg.Result:
-        with patch.object(auto, "_MASTER_AFTER", math.inf):
+        with patch.object(auto, "_TREE_ALONE", math.inf):
             return contender(request, limit)
 
     return solve

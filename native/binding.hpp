@@ -30,12 +30,16 @@ inline int node_of(const Graph &graph, int node) {
     return node;
 }
 
+inline Arcs arcs_of(const Graph &graph, const Array<int> &array) {
+    if (std::ranges::any_of(view(array), [&](int arc) { return arc < 0 || arc >= graph.arcs; }))
+        throw std::invalid_argument("no such arc");
+    return view(array);
+}
+
 // The rows of a Ragged.
 inline std::vector<Arcs> rows(const Graph &graph, const Array<int> &lengths,
                               const Array<int> &items) {
-    Arcs rest = view(items);
-    if (std::any_of(rest.begin(), rest.end(), [&](int a) { return a < 0 || a >= graph.arcs; }))
-        throw std::invalid_argument("no such arc");
+    Arcs rest = arcs_of(graph, items);
     std::vector<Arcs> result;
     for (size_t length : view(lengths)) {
         if (length > rest.size()) throw std::invalid_argument("lengths exceed the items");

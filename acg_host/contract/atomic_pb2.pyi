@@ -25,6 +25,7 @@ class Ability(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     ABILITY_CACHE: _ClassVar[Ability]
     ABILITY_INLINE_OPEN: _ClassVar[Ability]
     ABILITY_ARC_BOUNDS: _ClassVar[Ability]
+    ABILITY_PREFIX_BOUNDS: _ClassVar[Ability]
     ABILITY_COSTLY: _ClassVar[Ability]
 
 class Proof(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
@@ -53,6 +54,7 @@ ABILITY_EXPLAIN: Ability
 ABILITY_CACHE: Ability
 ABILITY_INLINE_OPEN: Ability
 ABILITY_ARC_BOUNDS: Ability
+ABILITY_PREFIX_BOUNDS: Ability
 ABILITY_COSTLY: Ability
 PROOF_NOTHING: Proof
 PROOF_LOWER_BOUND: Proof
@@ -223,20 +225,22 @@ class SolveRequest(_message.Message):
     def __init__(self, tasks: _Optional[_Iterable[_Union[SolveTask, _Mapping]]] = ..., seconds: _Optional[float] = ..., open: _Optional[_Iterable[_Union[Problem, _Mapping]]] = ..., close: _Optional[_Iterable[int]] = ...) -> None: ...
 
 class SolveTask(_message.Message):
-    __slots__ = ("atomic", "costs", "cutoffs", "prefixes", "banned", "arc_bounds")
+    __slots__ = ("atomic", "costs", "cutoffs", "prefixes", "banned", "arc_bounds", "trie")
     ATOMIC_FIELD_NUMBER: _ClassVar[int]
     COSTS_FIELD_NUMBER: _ClassVar[int]
     CUTOFFS_FIELD_NUMBER: _ClassVar[int]
     PREFIXES_FIELD_NUMBER: _ClassVar[int]
     BANNED_FIELD_NUMBER: _ClassVar[int]
     ARC_BOUNDS_FIELD_NUMBER: _ClassVar[int]
+    TRIE_FIELD_NUMBER: _ClassVar[int]
     atomic: int
     costs: Vector
     cutoffs: bytes
     prefixes: Rows
     banned: Rows
     arc_bounds: bool
-    def __init__(self, atomic: _Optional[int] = ..., costs: _Optional[_Union[Vector, _Mapping]] = ..., cutoffs: _Optional[bytes] = ..., prefixes: _Optional[_Union[Rows, _Mapping]] = ..., banned: _Optional[_Union[Rows, _Mapping]] = ..., arc_bounds: bool = ...) -> None: ...
+    trie: bytes
+    def __init__(self, atomic: _Optional[int] = ..., costs: _Optional[_Union[Vector, _Mapping]] = ..., cutoffs: _Optional[bytes] = ..., prefixes: _Optional[_Union[Rows, _Mapping]] = ..., banned: _Optional[_Union[Rows, _Mapping]] = ..., arc_bounds: bool = ..., trie: _Optional[bytes] = ...) -> None: ...
 
 class SolveResponse(_message.Message):
     __slots__ = ("results", "queries_left")
@@ -247,18 +251,20 @@ class SolveResponse(_message.Message):
     def __init__(self, results: _Optional[_Iterable[_Union[SolveResult, _Mapping]]] = ..., queries_left: _Optional[int] = ...) -> None: ...
 
 class SolveResult(_message.Message):
-    __slots__ = ("found", "solutions", "proofs", "lower_bounds", "arc_bounds")
+    __slots__ = ("found", "solutions", "proofs", "lower_bounds", "arc_bounds", "prefix_bounds")
     FOUND_FIELD_NUMBER: _ClassVar[int]
     SOLUTIONS_FIELD_NUMBER: _ClassVar[int]
     PROOFS_FIELD_NUMBER: _ClassVar[int]
     LOWER_BOUNDS_FIELD_NUMBER: _ClassVar[int]
     ARC_BOUNDS_FIELD_NUMBER: _ClassVar[int]
+    PREFIX_BOUNDS_FIELD_NUMBER: _ClassVar[int]
     found: bytes
     solutions: Rows
     proofs: bytes
     lower_bounds: bytes
     arc_bounds: bytes
-    def __init__(self, found: _Optional[bytes] = ..., solutions: _Optional[_Union[Rows, _Mapping]] = ..., proofs: _Optional[bytes] = ..., lower_bounds: _Optional[bytes] = ..., arc_bounds: _Optional[bytes] = ...) -> None: ...
+    prefix_bounds: bytes
+    def __init__(self, found: _Optional[bytes] = ..., solutions: _Optional[_Union[Rows, _Mapping]] = ..., proofs: _Optional[bytes] = ..., lower_bounds: _Optional[bytes] = ..., arc_bounds: _Optional[bytes] = ..., prefix_bounds: _Optional[bytes] = ...) -> None: ...
 
 class CheckRequest(_message.Message):
     __slots__ = ("tasks", "seconds", "explain")

@@ -62,6 +62,8 @@ class Packer:
         message.atomic, message.arc_bounds = atomic, task.arc_bounds
         self.vector(task.costs, message.costs, task.keep)
         pack_queries(task.queries, message)
+        if task.trie is not None:
+            message.trie = pack(task.trie)
 
     def problem(self, atomic: int, problem: Problem, message: pb.Problem) -> None:
         message.atomic, message.source, message.target = atomic, problem.source, problem.target

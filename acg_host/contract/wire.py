@@ -25,6 +25,9 @@ ABILITIES: dict[Ability, int] = {
 Notes: TypeAlias = Mapping[str, Sequence[Term]]
 
 
+_NONE = Answers.nothing(0)
+
+
 class Malformed(ValueError):
     """A message whose parts do not fit together."""
 
@@ -69,10 +72,19 @@ def unpack_queries(task: pb.SolveTask) -> Queries:
     )
 
 
+def unpack_trie(task: pb.SolveTask) -> Ints:
+    if len(trie := task.trie) % 4:
+        raise Malformed("a trie that is not whole arcs")
+    return np.frombuffer(trie, "<i4")
+
+
 def pack_answers(answers: Answers, result: pb.SolveResult) -> None:
-    result.found, result.proofs = answers.found.tobytes(), pack(answers.proofs)
-    result.lower_bounds = pack(answers.bounds)
-    pack_rows(answers.paths, result.solutions)
+    if len(answers):
+        result.found, result.proofs = answers.found.tobytes(), pack(answers.proofs)
+        result.lower_bounds = pack(answers.bounds)
+        pack_rows(answers.paths, result.solutions)
+    if answers.prefix_bounds is not None:
+        result.prefix_bounds = pack(answers.prefix_bounds)
     if answers.arc_bounds is not None:
         result.arc_bounds = pack(answers.arc_bounds)
 
@@ -83,18 +95,25 @@ def expect_results(results: Sized, tasks: Sized) -> None:
 
 
 def unpack_answers(result: pb.SolveResult, count: int) -> Answers:
+    extras = _doubles(result.arc_bounds, "arc"), _doubles(result.prefix_bounds, "prefix")
+    if not count:
+        return Answers(_NONE.paths, _NONE.found, _NONE.proofs, _NONE.bounds, *extras)
     proofs = _column(result.proofs, 1, count, "proofs")
     if proofs.translate(None, bytes(Proof)):
         raise Malformed("a proof that the contract does not have")
-    if len(arc_bounds := result.arc_bounds) % 8:
-        raise Malformed("arc bounds that are not whole doubles")
     return Answers(
         unpack_rows(result.solutions, count),
         np.frombuffer(_column(result.found, 1, count, "found"), np.uint8) != 0,
         np.frombuffer(proofs, np.uint8),
         np.frombuffer(_column(result.lower_bounds, 8, count, "lower bounds"), "<f8"),
-        np.frombuffer(arc_bounds, "<f8") if arc_bounds else None,
+        *extras,
     )
+
+
+def _doubles(data: bytes, of_what: str) -> Floats | None:
+    if len(data) % 8:
+        raise Malformed(f"{of_what} bounds that are not whole doubles")
+    return np.frombuffer(data, "<f8") if data else None
 
 
 def unpack_verdicts(result: pb.CheckResult, count: int) -> Codes:

@@ -64,6 +64,10 @@ class Ragged:
         return cls([len(row) for row in arrays], np.concatenate(arrays) if arrays else ())
 
     @classmethod
+    def from_buffers(cls, lengths: bytes, items: bytes) -> Ragged:
+        return cls(np.frombuffer(lengths, np.int32), np.frombuffer(items, np.int32))
+
+    @classmethod
     def empty(cls, rows: int) -> Ragged:
         return cls(np.zeros(rows, np.int32), ())
 

@@ -26,6 +26,7 @@ Ability: TypeAlias = Literal[
     "inline_open",
     "costly",
     "arc_bounds",
+    "prefix_bounds",
 ]
 
 

@@ -8,7 +8,7 @@ from enum import IntEnum
 
 import numpy as np
 
-from acg_host.model.arrays import Codes, Flags, Floats, Index, Ragged
+from acg_host.model.arrays import Codes, Flags, Floats, Index, Ints, Ragged
 from acg_host.model.problem import Ability
 
 
@@ -50,6 +50,7 @@ class Answers:
     proofs: Codes
     bounds: Floats  # read only where the proof is LOWER_BOUND
     arc_bounds: Floats | None = None  # by arc, where a task asked for them
+    prefix_bounds: Floats | None = None  # by prefix of a task's trie
 
     @classmethod
     def nothing(cls, count: int) -> Answers:
@@ -91,6 +92,7 @@ class Task:
     queries: Queries
     keep: bool = True  # these costs will be used again, unchanged
     arc_bounds: bool = False  # asks for a bound on the solutions with each arc, too
+    trie: Ints | None = None  # and on those with each of these prefixes
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,7 @@ from acg_host.runtime.plugin_client import PluginClient
 
 CORES = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 _LARGE = 200  # queries
+_LARGE_TRIE = 10_000  # prefixes; fewer are screened sooner than a second call is made
 
 _Job = TypeVar("_Job")
 _Reply = TypeVar("_Reply")
@@ -85,6 +86,8 @@ class PluginAtomics:
         # Beside a large batch a call is cheap, and one for each atomic shows what each takes.
         large = any(len(task.queries) > _LARGE for task in tasks)
         calls_each = len(tasks) if large else self._threads or CORES
+        if all(task.trie is not None and len(task.trie) < _LARGE_TRIE for task in tasks):
+            calls_each = 1
         return self._round(tasks, atomics, partial(self._timed_solve, seconds), calls_each)
 
     def check(self, tasks: Sequence[tuple[int, Ragged]], seconds: float) -> list[Codes]:

@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from acg_host.model.arrays import Codes, Floats
+from acg_host.model.arrays import Codes, Floats, Ints
 from acg_host.model.problem import Declaration, Problem
 from acg_host.model.queries import Term
 
@@ -97,3 +97,10 @@ class Atomic:
     def arc_bounds(self, costs: Floats, budget: Budget) -> Floats | None:
         """With "arc_bounds". For each arc, a proven bound on the accepted solutions that use it."""
         raise NotImplementedError(f"{type(self).__name__} must define arc_bounds(costs, budget)")
+
+    def prefix_bounds(self, costs: Floats, trie: Ints, budget: Budget) -> Floats | None:
+        """With "prefix_bounds". For each prefix, a proven bound on the accepted paths with it.
+
+        Each arc of the trie leaves the source, or extends the latest prefix that ends at its tail.
+        """
+        raise NotImplementedError(f"{type(self).__name__} must define prefix_bounds")

@@ -21,6 +21,7 @@ from acg_host.sdk.atomic import Atomic, Budget, Refusal
 from acg_host.sdk.batches import BatchAtomic, check_each, solve_each
 
 _Handler = TypeVar("_Handler", bound=Callable[..., Any])
+_NO_ANSWERS = Answers.nothing(0)
 
 
 def _with_status_codes(handler: _Handler) -> _Handler:
@@ -108,14 +109,16 @@ class Service:
         return response
 
     def _answer(self, atomic: Atomic, costs: Floats, task: pb.SolveTask, budget: Budget) -> Answers:
-        queries = wire.unpack_queries(task)
-        if not (task.arc_bounds and "arc_bounds" in atomic.declaration.abilities):
-            return self._solve(atomic, costs, queries, budget)
-        bounds = atomic.arc_bounds(costs, budget)
-        answers = (
-            self._solve(atomic, costs, queries, budget) if len(queries) else Answers.nothing(0)
-        )
-        return answers if bounds is None else replace(answers, arc_bounds=np.asarray(bounds, float))
+        abilities, trie = atomic.declaration.abilities, wire.unpack_trie(task)
+        by_arc = by_prefix = None
+        if task.arc_bounds and "arc_bounds" in abilities:
+            by_arc = _doubles(atomic.arc_bounds(costs, budget))
+        if len(trie) and "prefix_bounds" in abilities:
+            by_prefix = _doubles(atomic.prefix_bounds(costs, trie, budget))
+        asked = _NO_ANSWERS
+        if task.cutoffs:
+            asked = self._solve(atomic, costs, wire.unpack_queries(task), budget)
+        return Answers(asked.paths, asked.found, asked.proofs, asked.bounds, by_arc, by_prefix)
 
     def _open_all(self, problems: Iterable[pb.Problem]) -> None:
         for message in problems:
@@ -131,6 +134,10 @@ class Service:
         if (held := self._open.get(atomic)) is None:
             raise Missing("an atomic")
         return held
+
+
+def _doubles(values: Floats | None) -> Floats | None:
+    return None if values is None else np.asarray(values, float)
 
 
 def _budget(seconds: float, context: grpc.ServicerContext) -> Budget:

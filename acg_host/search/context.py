@@ -5,7 +5,7 @@ from copy import copy
 
 import numpy as np
 
-from acg_host.model.arrays import Ragged
+from acg_host.model.arrays import Flags, Ragged
 from acg_host.model.queries import Queries, Task
 from acg_host.model.request import Options
 from acg_host.search.atomics import Atomics
@@ -35,6 +35,15 @@ class Context:
             for k, info in enumerate(atomics.infos)
             if space.floor >= 0 or "negative_costs" in info.abilities
         ]
+
+    def within(self, arcs: Flags) -> "Context":
+        """A search for a better path over only some arcs. What it proves holds only there."""
+        assert isinstance(self.space, Paths)
+        space = copy(self.space)
+        space.strike(~arcs)
+        state = State(space.costs, self.state.bound, self.state.deadline)
+        state.incumbent, state.stats = (self.state.cost, None), self.state.stats
+        return Context(space, self.validator.atomics, state, self.options)
 
     def solve_root(self, atomics: Sequence[int], seconds: float) -> None:
         """Has atomics solve the whole problem, each under its own constraints alone."""

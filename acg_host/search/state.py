@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from typing import TypeVar
 
 import numpy as np
 
@@ -10,11 +11,18 @@ from acg_host.model.deadline import Deadline
 from acg_host.model.numbers import TOLERANCE, plain
 from acg_host.model.result import Progress, Stats
 
+_Size = TypeVar("_Size", float, Floats)
+
 
 @cached_by_identity
 def _all_whole(costs: Floats) -> bool:
     finite = costs[np.isfinite(costs)]
     return bool((finite == np.floor(finite)).all())
+
+
+def _noise(size: _Size) -> _Size:
+    """What a plugin's rounding may have added to a bound of this size."""
+    return 1e-6 + 10 * TOLERANCE * size
 
 
 class State:
@@ -46,6 +54,14 @@ class State:
         return cost if self._whole or cost == math.inf else cost - abs(cost) * TOLERANCE
 
     @property
+    def highest_useful(self) -> float:
+        """The highest bound that does not round up to the cutoff."""
+        cutoff = self.cutoff
+        if self._whole and (noise := _noise(abs(cutoff))) < 0.5:
+            return math.ceil(cutoff) - 1 + noise
+        return math.nextafter(cutoff, -math.inf)
+
+    @property
     def proven(self) -> bool:
         return self.bound >= self.cutoff
 
@@ -57,7 +73,7 @@ class State:
         """With whole costs the next whole number is a bound too, once noise is allowed for."""
         if not self._whole:
             return bounds
-        noise = 1e-6 + 10 * TOLERANCE * np.minimum(np.abs(bounds), 1e300)
+        noise = _noise(np.minimum(np.abs(bounds), 1e300))
         rounded: Floats = np.where(noise < 0.5, np.ceil(bounds - noise), bounds)
         return rounded
 

@@ -5,7 +5,7 @@ from typing import Final
 from acg_host.sdk import Declaration, Kind
 
 _QUERIES: Final = ("prefix", "banned", "budget", "resume")
-_PATHS: Final = (*_QUERIES, "arc_bounds")
+_PATHS: Final = (*_QUERIES, "arc_bounds", "prefix_bounds")
 
 MULTIPULSE = Declaration(
     "multipulse", [Kind("bound"), Kind("include")], exact=True, abilities=_PATHS
@@ -16,7 +16,7 @@ SEGMENT_ROUTING = Declaration(
     "segment-routing",
     [Kind("sr_labels", max_count=1), Kind("bound", upper_only=True), Kind("include")],
     exact=True,
-    abilities=_PATHS,
+    abilities=(*_QUERIES, "arc_bounds"),  # no table bounds the labels that are yet to come
 )
 DEGREE_LIMIT, SUBTREE_CAPACITY = (
     Declaration(

@@ -3,14 +3,14 @@
 import functools
 from collections.abc import Mapping
 from itertools import groupby
-from typing import Any
+from typing import Any, cast
 from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from acg_host.sdk import Budget, Problem, Ragged, Refusal, Topology, widen
 from acg_plugins import _kernels
-from acg_plugins.arrays import Codes, Floats
+from acg_plugins.arrays import Codes, Floats, Ints
 from acg_plugins.compiled import Compiled
 
 _graphs: WeakKeyDictionary[Topology, _kernels.Graph] = WeakKeyDictionary()
@@ -68,4 +68,9 @@ class PathAtomic(Compiled):
 
     def arc_bounds(self, costs: Floats, budget: Budget) -> Floats | None:
         bounds = self._rules.arc_bounds(costs, budget.seconds, budget.cancel_flag)
+        return np.frombuffer(bounds) if bounds else None
+
+    def prefix_bounds(self, costs: Floats, trie: Ints, budget: Budget) -> Floats | None:
+        search = cast("_kernels._ArcSearch", self._search_for(costs))
+        bounds = search.prefix_bounds(trie, budget.seconds, budget.cancel_flag)
         return np.frombuffer(bounds) if bounds else None

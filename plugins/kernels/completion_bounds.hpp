@@ -64,6 +64,14 @@ struct CompletionBounds {
                      const Clock &clock)
         : cost(build(rules, costs, subgraph, clock)) {}
 
+    // The least cost to go; INF if an upper bound is out of reach. `used(resource)` is what the
+    // path has used on reaching the node.
+    template <class Used> double operator()(int node, int stage, Used used) const {
+        for (const Limit &limit : limits)
+            if (used(limit.resource) + limit.rest(node, stage) > limit.upper) return INF;
+        return cost(node, stage);
+    }
+
     // Whether a path within the upper bounds might use this link, given against its direction.
     bool usable(Link link, Weights costs, const Subgraph &subgraph) const {
         return subgraph.allows(link) && costs[link.arc] < INF &&

@@ -163,10 +163,10 @@ class Labelling {
 
     template <class Used> double least_to_go(int node, int stage, Used after) const {
         const CompletionBounds &completion = *search.completion;
-        for (const auto &limit : completion.limits)
-            if (after(limit.resource) + limit.rest(node, stage) > limit.upper) return INF;
-        const double rest = completion.cost(node, stage);
-        return relaxation ? std::max(rest, (*relaxation)(completion, node, stage, after)) : rest;
+        const double rest = completion(node, stage, after);
+        return relaxation && rest < INF
+                   ? std::max(rest, (*relaxation)(completion, node, stage, after))
+                   : rest;
     }
 
     // The best walk has reached the target.

@@ -56,7 +56,11 @@ class LagrangianDual {
         if (!done) astar.start(search.subgraph.last, search.stage);
     }
 
-    // An arc's weight under the best multipliers.
+    // An arc's weight under these multipliers.
+    double weight(int arc, const std::vector<double> &factors) const {
+        return blend(arc, 1, factors);
+    }
+    // And under the best.
     double weight(int arc) const { return blend(arc, 1, multipliers); }
 
     bool binds() const {
@@ -134,14 +138,17 @@ struct Relaxation {
     std::vector<double> multipliers;
     DistanceToGo rest;
 
-    Relaxation(const Search &search, const LagrangianDual &dual, const Clock &clock)
-        : multipliers(dual.multipliers),
+    // Any multiple of the best multipliers gives a bound: a larger one suits a path that has used
+    // more than its share.
+    Relaxation(const Search &search, const LagrangianDual &dual, const Clock &clock,
+               double multiple = 1)
+        : multipliers(times(multiple, dual.multipliers)),
           rest(
               search.rules,
               [&](Link link) {
                   const bool usable =
                       search.completion->usable(link, search.costs, search.subgraph);
-                  return usable ? dual.weight(link.arc) : INF;
+                  return usable ? dual.weight(link.arc, multipliers) : INF;
               },
               INF, clock) {}
 
@@ -154,6 +161,12 @@ struct Relaxation {
             bound -= multipliers[i] * (limit.upper - used(limit.resource));
         }
         return bound;
+    }
+
+  private:
+    static std::vector<double> times(double multiple, std::vector<double> values) {
+        for (double &value : values) value *= multiple;
+        return values;
     }
 };
 

@@ -7,6 +7,7 @@
 #include "binding.hpp"
 #include "larac.hpp"
 #include "node_inclusion.hpp"
+#include "prefix_bounds.hpp"
 #include "published.hpp"
 #include "pulse.hpp"
 #include "segments.hpp"
@@ -41,22 +42,47 @@ struct BoundRules : Rules {
     }
 };
 
+Clock clock_of(double seconds, const Array<uint8_t> &cancelled) {
+    if (cancelled.size() != 1) throw std::invalid_argument("need one flag");
+    return {seconds, cancelled.data()};
+}
+
+// The doubles that `work` returns, or none if it was cancelled.
+template <class Work> nb::bytes unless_cancelled(Work work) {
+    std::vector<double> values;
+    try {
+        nb::gil_scoped_release unlocked;
+        values = work();
+    } catch (const Cancelled &) {
+    }
+    return to_bytes(values);
+}
+
 template <class Kernel> struct Bound : Kernel {
     Array<double> array;
+    std::optional<PrefixBounds> prefix_bounds;
 
     Bound(const BoundRules &rules, Array<double> costs)
         : Kernel(rules, per_arc(rules.graph, costs)), array(costs) {}
 };
 
-template <class Kernel> void bind_search(nb::module_ &module, const char *name) {
-    nb::class_<Bound<Kernel>>(module, name)
-        .def(nb::init<const BoundRules &, Array<double>>(), nb::keep_alive<1, 2>())
-        .def("solve", solve_batch<Bound<Kernel>>);
+template <class Kernel>
+nb::bytes prefix_bounds(Bound<Kernel> &search, Array<int> trie, double seconds,
+                        Array<uint8_t> cancelled) {
+    const Clock clock = clock_of(seconds, cancelled);
+    const Arcs arcs = arcs_of(search.graph, trie);
+    return unless_cancelled([&] {
+        if (!search.prefix_bounds) search.prefix_bounds.emplace(search);
+        return (*search.prefix_bounds)(arcs, clock);
+    });
 }
 
-Clock clock_of(double seconds, const Array<uint8_t> &cancelled) {
-    if (cancelled.size() != 1) throw std::invalid_argument("need one flag");
-    return {seconds, cancelled.data()};
+template <class Kernel> void bind_search(nb::module_ &module, const char *name) {
+    nb::class_<Bound<Kernel>> bound(module, name);
+    bound.def(nb::init<const BoundRules &, Array<double>>(), nb::keep_alive<1, 2>());
+    bound.def("solve", solve_batch<Bound<Kernel>>);
+    if constexpr (std::is_base_of_v<Search, Kernel>)
+        bound.def("prefix_bounds", prefix_bounds<Kernel>);
 }
 
 nb::bytes check(const BoundRules &rules, Array<int> lengths, Array<int> items, double seconds,
@@ -79,14 +105,10 @@ nb::bytes arc_bounds(const BoundRules &rules, Array<double> costs, double second
                      Array<uint8_t> cancelled) {
     const Clock clock = clock_of(seconds, cancelled);
     const Weights weights = per_arc(rules.graph, costs);
-    std::vector<double> bounds;
-    try {
-        nb::gil_scoped_release unlocked;
+    return unless_cancelled([&] {
         Search search(rules, weights);
-        bounds = ArcBounds(search, clock).values();
-    } catch (const Cancelled &) { // no bounds
-    }
-    return to_bytes(bounds);
+        return std::vector(ArcBounds(search, clock).values());
+    });
 }
 
 std::vector<std::pair<int, bool>> encode(Igp &igp, const std::vector<int> &path) {

@@ -9,7 +9,6 @@
 #include "auxiliary.hpp"
 #include "dominance.hpp"
 #include "legs.hpp"
-#include "shortfall.hpp"
 #include "threshold.hpp"
 
 namespace acg {
@@ -142,14 +141,11 @@ class Pulse : public Search {
     // A lower bound on any acceptable path that goes on by `link`; INF only if there is none.
     double estimate(Link link, int at, double cost, const double *before) const {
         const auto after = [&](int j) { return before[j] + rules.resources[j].use[link.arc]; };
-        for (const auto &limit : completion->limits)
-            if (after(limit.resource) + limit.rest(link.node, at) > limit.upper) return INF;
-        double rest = completion->cost(link.node, at);
+        double rest = (*completion)(link.node, at, after);
         if (cost + rest >= incumbent.limit) return cost + rest;
         if (auxiliary.relaxation)
             rest = std::max(rest, (*auxiliary.relaxation)(*completion, link.node, at, after));
-        for (const ShortfallTable &table : tables)
-            rest = std::max(rest, table(link.node, subgraph.last, after(table.resource)));
+        rest = std::max(rest, shortfalls(link.node, subgraph.last, after));
         return incumbent.round_up(cost + rest);
     }
 
@@ -192,26 +188,12 @@ class Pulse : public Search {
             at_frame(0, [&] { auxiliary.run(TURN * auxiliary_share, clock); });
             next_turn = pulses + TURN;
         }
-        if (has_lower_bounds && pulses - table_work > sweeps_price() / 4) refine_tables(clock);
+        shortfalls.earn(double(POLL * TABLE_ARCS * density));
+        if (has_lower_bounds && pulses > sweeps_price() / 4 && clock.left() > 0)
+            shortfalls.refine(rules, costs, *shared);
         if (verified < frames.size() && pulses > next_verification &&
             pulses - frames[verified].born > POLL)
             verify(clock);
-    }
-
-    // The tables serve every query under these costs, so all their pulses go towards the price.
-    void refine_tables(const Clock &clock) {
-        if (!region) {
-            region.emplace(rules, costs, *shared);
-            for (int j = 0; j < int(width); ++j)
-                if (rules.resources[j].lower > 0) tables.emplace_back(rules, j, *region);
-        }
-        const auto cheapest = std::ranges::min_element(tables, {}, &ShortfallTable::price);
-        if (cheapest == tables.end() || clock.left() <= 0) return;
-        if (const double price = cheapest->price() / double(TABLE_ARCS * density);
-            pulses - table_work >= price) {
-            table_work += long(price);
-            cheapest->refine(costs, shared->cost);
-        }
     }
 
     // The distances do not see the path itself, which can wall off a waypoint or the target. So the
@@ -269,10 +251,8 @@ class Pulse : public Search {
     double least_cut = INF;
     long pulses = 0, started = 0, pass_started = 0, backtracks_left = 0;
 
-    std::optional<Region> region;
-    std::vector<ShortfallTable> tables;
     bool localised = false;
-    long next_turn = 0, table_work = 0, next_verification = 0;
+    long next_turn = 0, next_verification = 0;
 };
 
 } // namespace acg

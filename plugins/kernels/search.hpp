@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "completion_bounds.hpp"
+#include "shortfall.hpp"
 
 namespace acg {
 
@@ -16,6 +16,7 @@ struct Search {
     Incumbent incumbent;
     SuspendedQuery suspended;
     std::optional<CompletionBounds> shared;       // for the whole graph, so good for every query
+    Shortfalls shortfalls;                        // likewise
     const CompletionBounds *completion = nullptr; // the tightest for this query
     double spent = 0;                             // the cost of the query's prefix
     int stage = 0;                                // the stage at its end

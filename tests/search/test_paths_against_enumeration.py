@@ -85,7 +85,7 @@ def test_the_masters_turns_and_its_prices_in_the_tree(host, monkeypatch):
     monkeypatch.setattr(Multipliers, "bounds", lambda *a: priced.append(1) or bounds(*a))
     monkeypatch.setattr(quotas, "_UNLIMITED_NODES", 5)
     monkeypatch.setattr(prefix_tree, "_FIRST_WAVE", 2)
-    monkeypatch.setattr(auto, "_MASTER_AFTER", 0)
+    monkeypatch.setattr(auto, "_TREE_ALONE", 0)
     monkeypatch.setattr(auto, "_MASTER_SHARE", 0.9)
     for seed in seeds(10):
         request = generator.feasible(generator.grid(7, seed), 14, seed)

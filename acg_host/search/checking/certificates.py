@@ -8,12 +8,13 @@ from numpy.typing import NDArray
 
 from acg_host.model.arrays import Flags, Floats, Index, Ragged
 from acg_host.model.queries import Task
+from acg_host.search.structures.paths import Paths
 from acg_host.search.structures.space import SolutionSpace
 
 _WINDOW = 400_000  # arcs on record between audits
 _KEPT = 50_000  # arcs of the earliest records, which stay: they cover the top of the tree
 _PRICINGS = 32  # the latest certificates under other costs
-_ARC_BOUNDS = 2  # for each atomic: its first answer, which strikes out most, and its latest
+_SAMPLE = 4  # solutions that are followed through a trie
 _SLACK = 1e-6  # looser than the tolerance, so that an honest LP solver is not accused
 
 
@@ -57,7 +58,9 @@ class CertificateAudit:
         self._certificates: list[_Record] = []
         self._solutions: list[_Record] = []
         self._pricings: deque[tuple[Task, float]] = deque(maxlen=_PRICINGS)
+        # Of these, each atomic's first answer is kept, which rules out most, and its latest.
         self._arc_bounds: dict[int, list[tuple[Floats, Floats]]] = {}  # with their costs
+        self._prefix_bounds: dict[int, list[tuple[Task, Floats]]] = {}
         self._size = 0
 
     @property
@@ -73,7 +76,10 @@ class CertificateAudit:
             self._pricings.append((task, float(bounds[0])))
 
     def bounded_arcs(self, task: Task, bounds: Floats) -> None:
-        self._arc_bounds.setdefault(task.atomic, [])[_ARC_BOUNDS - 1 :] = [(task.costs, bounds)]
+        self._arc_bounds.setdefault(task.atomic, [])[1:] = [(task.costs, bounds)]
+
+    def bounded_prefixes(self, task: Task, bounds: Floats) -> None:
+        self._prefix_bounds.setdefault(task.atomic, [])[1:] = [(task, bounds)]
 
     def accepted(self, atomic: int, solutions: Ragged, rows: Flags) -> None:
         self._solutions.append(_Record(atomic, solutions, rows))
@@ -84,7 +90,7 @@ class CertificateAudit:
         for atomic in {record.atomic for record in self._solutions}:
             offered, accepted = _gather(self._solutions, atomic)
             solutions = offered.take(np.flatnonzero(accepted))
-            for search in (self._by_prefix, self._by_pricing, self._by_arc):
+            for search in (self._by_prefix, self._by_pricing, self._by_arc, self._by_trie):
                 found = found or search(atomic, solutions)
         for records in (self._certificates, self._solutions):
             sizes = np.cumsum([len(record.rows.items) + len(record.rows) for record in records])
@@ -96,11 +102,14 @@ class CertificateAudit:
         if not any(record.atomic == atomic for record in self._certificates):
             return None
         prefixes, bounds = _gather(self._certificates, atomic)
+        # A solution with an arc struck out since costs inf, and so contradicts nothing.
+        costs = solutions.sums(self._space.costs)
+        if not len(prefixes.items):  # all are about the root, which every solution fits
+            bound, cost = bounds.max(initial=-np.inf), costs.min(initial=np.inf)
+            return Contradiction(atomic, bound, cost) if exceeds(bound, cost) else None
         keys = fingerprints(prefixes)[0]
         order = np.lexsort((bounds, keys))
         keys, bounds = keys[order], bounds[order]
-        # A solution with an arc struck out since costs inf, and so contradicts nothing.
-        costs = solutions.sums(self._space.costs)
         # Every prefix of every solution, the empty one included.
         wanted = np.concatenate([np.zeros(len(costs), np.uint64), fingerprints(solutions)[1]])
         costs = np.concatenate([costs, costs[solutions.owners]])
@@ -124,7 +133,20 @@ class CertificateAudit:
                 return Contradiction(atomic, bounds[wrong[0]], costs[wrong[0]])
         return None
 
+    def _by_trie(self, atomic: int, solutions: Ragged) -> Contradiction | None:
+        for task, prefix_bounds in self._prefix_bounds.get(atomic, ()):
+            assert isinstance(self._space, Paths)
+            assert task.trie is not None
+            sample = solutions.take(np.arange(0, len(solutions), 1 + len(solutions) // _SAMPLE))
+            bounds = self._space.bounds_along(task.trie, prefix_bounds, sample)
+            costs = sample.sums(task.costs)
+            if len(wrong := np.flatnonzero(exceeds(bounds, costs))):
+                return Contradiction(atomic, bounds[wrong[0]], costs[wrong[0]])
+        return None
+
 
 def _gather(records: list[_Record], atomic: int) -> tuple[Ragged, NDArray[Any]]:
     own = [record for record in records if record.atomic == atomic]
+    if len(own) == 1:
+        return own[0].rows, own[0].values
     return Ragged.stack([r.rows for r in own]), np.concatenate([r.values for r in own])

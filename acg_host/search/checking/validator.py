@@ -1,13 +1,15 @@
 """Stands between the search and the atomics, and lets nothing through unchecked."""
 
+import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from acg_host.model.arrays import Codes, Floats, Ragged
+from acg_host.model.arrays import Codes, Floats, Ints, Ragged
 from acg_host.model.errors import PluginError
 from acg_host.model.numbers import show
+from acg_host.model.problem import Ability
 from acg_host.model.queries import Answers, Proof, Queries, Task, Verdict
 from acg_host.search.atomics import Atomics, CostedAnswers
 from acg_host.search.checking.certificates import CertificateAudit, exceeds
@@ -22,13 +24,14 @@ class Validator:
         self.count = len(atomics.infos)
         self.trusted = [info.trusted and not heuristic for info in atomics.infos]
         self.exact = [s.exact and t for s, t in zip(atomics.infos, self.trusted, strict=True)]
-        self.bounding_arcs = [
-            k
-            for k, info in enumerate(atomics.infos)
-            if self.trusted[k] and {"arc_bounds", "banned"} <= {*info.abilities}
-        ]
+        self.bounding_arcs = self._trusted_with("arc_bounds")
+        self.bounding_prefixes = self._trusted_with("prefix_bounds")
         self._certificates = CertificateAudit(space)
         self._rounds = 0
+
+    def _trusted_with(self, ability: Ability) -> list[int]:
+        infos = enumerate(self.atomics.infos)
+        return [k for k, i in infos if self.trusted[k] and {ability, "banned"} <= {*i.abilities}]
 
     def solve(self, tasks: Sequence[Task], seconds: float) -> list[CostedAnswers]:
         answers = self.atomics.solve(tasks, seconds)
@@ -54,16 +57,31 @@ class Validator:
         ]
         proven = {}
         for task, answers in zip(tasks, self.atomics.solve(tasks, seconds), strict=True):
-            if (bounds := answers.arc_bounds) is None:
-                continue
-            if len(bounds) != len(task.costs) or np.isnan(bounds).any():
-                raise self._fault(
-                    task.atomic, "it returned arc bounds that are not a number an arc"
-                )
-            self._certificates.bounded_arcs(task, bounds)
-            proven[task.atomic] = bounds
+            if (bounds := answers.arc_bounds) is not None:
+                self._vet_bounds(task, bounds, len(task.costs), "arc")
+                self._certificates.bounded_arcs(task, bounds)
+                proven[task.atomic] = bounds
         self._count_round()
         return proven
+
+    def prefix_bounds(
+        self, costs: Mapping[int, Floats], trie: Ints, seconds: float
+    ) -> list[Floats]:
+        """What atomics prove of the paths with each prefix of a trie, each under its own costs."""
+        tasks = [Task(k, own, _NO_QUERIES, trie=trie) for k, own in costs.items()]
+        proven = []
+        for task, answers in zip(tasks, self.atomics.solve(tasks, seconds), strict=True):
+            if (bounds := answers.prefix_bounds) is None:
+                bounds = np.zeros(len(trie))  # no path costs less
+            self._vet_bounds(task, bounds, len(trie), "prefix")
+            self._certificates.bounded_prefixes(task, bounds)
+            proven.append(bounds)
+        self._count_round()
+        return proven
+
+    def _vet_bounds(self, task: Task, bounds: Floats, count: int, what: str) -> None:
+        if len(bounds) != count or math.isnan(bounds.min(initial=0)):
+            raise self._fault(task.atomic, f"its {what} bounds are not one number for each {what}")
 
     def audit(self) -> None:
         """Must pass before any proof is given out."""

@@ -28,6 +28,11 @@ class PathRoot:
         return self._node.converged
 
     @property
+    def has_work(self) -> bool:
+        """A better incumbent gives even a converged master arcs to strike out."""
+        return not self.converged or self._state.cutoff - self._node.bound < _NARROWER * self._gap
+
+    @property
     def bound(self) -> float:
         return self._node.bound
 
@@ -44,9 +49,9 @@ class PathRoot:
             self._round_flow()
         gap = state.cutoff - node.bound
         due = gap < _NARROWER * self._gap or (node.converged and gap < self._gap)
-        if node.multipliers and due and not state.finished:
+        if due and not state.finished:
             self._gap = gap
-            node.converged &= not self._elimination.use(node.multipliers)
+            node.converged &= not (node.multipliers and self._elimination.use(node.multipliers))
 
     def _round_flow(self) -> None:
         """Tries random paths along the master's x.

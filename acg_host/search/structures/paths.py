@@ -10,7 +10,7 @@ from acg_host.model.arrays import Flags, Floats, Index, Ints, Ragged, cached_by_
 from acg_host.model.problem import Topology
 from acg_host.model.queries import Answers, Queries
 from acg_host.search.atomics import CostedAnswers
-from acg_host.search.structures import _flows, _paths
+from acg_host.search.structures import _flows, _paths, _trie
 from acg_host.search.structures.space import Linking, StructuralRows
 
 _SMALL = 1000  # arcs, up to which the master's x covers the whole network
@@ -84,7 +84,16 @@ class Paths:
         buffers = _flows.sample(
             graph_of(self.topology), self.source, self.target, flow, count, seed
         )
-        return Ragged(*(np.frombuffer(buffer, np.int32) for buffer in buffers))
+        return Ragged.from_buffers(*buffers)
+
+    def trie(self, most_bytes: int) -> _trie.Trie:
+        """A tree of prefixes in which only the root is open."""
+        return _trie.Trie(graph_of(self.topology), self.source, self.target, most_bytes, self.costs)
+
+    def bounds_along(self, trie: Ints, bounds: Floats, paths: Ragged) -> Floats:
+        """For each path, the highest bound that a trie has for any of its prefixes."""
+        graph, rows = graph_of(self.topology), (paths.lengths, paths.items)
+        return np.frombuffer(_trie.bounds_along(graph, self.source, trie, bounds, *rows))
 
     def exits(self, nodes: Index) -> Ragged:
         """The arcs that leave each node."""

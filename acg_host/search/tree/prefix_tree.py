@@ -34,13 +34,20 @@ class PrefixTree:
         self._relax = relax
         self._frontier = Frontier(context.count)
         self._quotas = QueryQuotas(context.count + 1, unlimited=relax is not None)
-        self.multipliers: Multipliers | None = None  # the master's best at the root
+        self._multipliers: Multipliers | None = None
         self._size, self._expanded = _FIRST_WAVE, 0
         self._add_root()
 
     @property
     def exhausted(self) -> bool:
         return not len(self._frontier)
+
+    @property
+    def bound(self) -> float:
+        return self._frontier.bound
+
+    def use(self, multipliers: Multipliers) -> None:
+        self._multipliers = multipliers
 
     def _add_root(self) -> None:
         root, paths = np.zeros(1, self._frontier.record), self._frontier.paths
@@ -198,10 +205,10 @@ class PrefixTree:
         for (k, rows), reply in zip(asked, replies, strict=True):
             proven[k, rows] = reply.bounds
 
-        rows = order[proven.max(axis=0)[order] < cutoff][: jointly if self.multipliers else 0]
-        if self.multipliers and len(rows):
+        rows = order[proven.max(axis=0)[order] < cutoff][: jointly if self._multipliers else 0]
+        if self._multipliers and len(rows):
             clock = Deadline(np.inf)
-            proven[-1, rows] = self.multipliers.bounds(validator, prefixes.take(rows), seconds)
+            proven[-1, rows] = self._multipliers.bounds(validator, prefixes.take(rows), seconds)
             spent[-1] = clock.elapsed
         self._quotas.learn(bounds, proven, cutoff, [*map(len, wanted), len(rows)], spent)
         np.maximum(bounds, proven.max(axis=0), out=bounds)
