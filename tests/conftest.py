@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import acg_host as acg
-from acg_host.search.tree import prefix_tree
+from acg_host.search.tree import prefix_tree, screened_tree
 from tests.support import ROOT
 
 pytest_plugins = ["tests.service.fixtures"]  # the command line and the cluster use them too
@@ -35,3 +35,5 @@ def host():
 def level_by_level(monkeypatch):
     """`auto` would go through most of a tiny tree by itself, and ask the atomics very little."""
     monkeypatch.setattr(prefix_tree, "_MOST_LEVELS", 0)
+    monkeypatch.setattr(screened_tree, "_LEAST_PREFIXES", 0)
+    monkeypatch.setattr(screened_tree, "_LEAST_NODES", 2)

@@ -46,7 +46,7 @@ class Budget:
 
     def _share(self, remaining: int) -> Budget:
         """For the next of several jobs. Most are quick, so each may overdraw its even share."""
-        return Budget(self.seconds * min(1.0, 2 / remaining), self._cancelled)
+        return Budget(self.seconds * 2 / (remaining + 1), self._cancelled)
 
 
 @dataclass(frozen=True)

@@ -16,10 +16,12 @@ from acg_host.search.tree.waves import advance
 
 # A call's budget is a fixed part and a share of the time so far, so that slow plugins get through.
 _CALL_SECONDS, _CALL_SHARE = 0.1, 0.1
+_TURNS_TO_CATCH_UP = 10  # the master is gaining if so many like its last would do
 _TREE_ALONE = 20  # waves, within which most searches end
 # The seconds that each method gets for a second of the tree.
 _ROOTS = 0.5  # atomics that have not finished their own problem
-_MASTER_ON_TRIAL, _MASTER_LEADING = 0.08, 4.0  # it leads once its bound has passed the tree's
+_MASTER_BEHIND, _MASTER_AHEAD = 0.06, 4.0  # by its bound, beside the tree's
+_MASTER_GAINING = 1.0  # for each second so far: the longer the tree takes, the more it needs help
 _FOR_A_FIRST_PATH, _FOR_A_BETTER_PATH = 4.0, 0.3  # corridors
 
 
@@ -43,7 +45,7 @@ class Portfolio:
         screened = ScreenedTree.suits(context, space)
         self._tree = (ScreenedTree if screened else PrefixTree)(context, space)
         self._master: PathRoot | None = None
-        self._master_leads = False
+        self._master_leads = self._master_gains = False
         self._corridors: Corridors | None = None
         self._wants_corridors = not screened  # a screened tree dives for paths by itself
 
@@ -52,9 +54,9 @@ class Portfolio:
         waves, started = 0, 0.0
         while advance(self._context, self._tree, lambda _: self._call_seconds):
             waves, seconds = waves + 1, self._clock.elapsed - started
-            leads, has_path = self._master_leads, self._state.incumbent[1] is not None
+            has_path = self._state.incumbent[1] is not None
             roots.seconds += seconds * _ROOTS
-            master.seconds += seconds * (_MASTER_LEADING if leads else _MASTER_ON_TRIAL)
+            master.seconds += seconds * self._master_share
             corridors.seconds += seconds * (_FOR_A_BETTER_PATH if has_path else _FOR_A_FIRST_PATH)
             if roots.seconds > self._call_seconds:
                 roots.spend(lambda: self._revisit_roots(roots.seconds))
@@ -67,6 +69,13 @@ class Portfolio:
     def _call_seconds(self) -> float:
         return _CALL_SECONDS + _CALL_SHARE * self._clock.elapsed
 
+    @property
+    def _master_share(self) -> float:
+        if self._master_leads:
+            return _MASTER_AHEAD
+        gaining = _MASTER_GAINING * self._clock.elapsed if self._master_gains else 0
+        return min(_MASTER_BEHIND + gaining, _MASTER_AHEAD)
+
     def _revisit_roots(self, seconds: float) -> bool:
         context = self._context
         if context.unsettled:
@@ -76,12 +85,14 @@ class Portfolio:
     def _run_master(self) -> bool:
         context, space = self._context, self._space
         master = self._master or PathRoot(context, space, ArcElimination(context, space))
-        self._master, before = master, master.multipliers
+        self._master, before = master, master.bound
         if self._state.finished or not master.has_work:
             return False
         master.turn(finish=False)
-        self._master_leads |= master.bound > self._tree.bound
-        if self._master_leads and master.multipliers and master.multipliers is not before:
+        behind = self._tree.bound - master.bound
+        self._master_leads |= behind < 0
+        self._master_gains = _TURNS_TO_CATCH_UP * (master.bound - before) > behind
+        if self._master_leads and master.multipliers and master.bound > before:
             self._tree.use(master.multipliers)
         return True
 

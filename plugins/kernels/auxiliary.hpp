@@ -6,6 +6,7 @@
 #include "blocks.hpp"
 #include "labelling.hpp"
 #include "leg_router.hpp"
+#include "splicing.hpp"
 
 namespace acg {
 
@@ -56,6 +57,8 @@ class AuxiliarySearches {
                 dual.step(clock);
                 if (!dual.done && clock.expired()) return;
             }
+            if (!search.incumbent.settled() && search.rules.only_upper_bounds())
+                Splicing(search, dual).offer_best();
             if (search.incumbent.settled()) return;
             if (dual.binds()) relaxation.emplace(search, dual, clock);
         }

@@ -1,7 +1,7 @@
 // The paths that the Lagrangian dual meets, as a heuristic with a bound. Needs upper bounds only.
 #pragma once
 
-#include "lagrangian_dual.hpp"
+#include "splicing.hpp"
 
 namespace acg {
 
@@ -16,7 +16,10 @@ class Larac : public Search {
         }
         do dual.step(clock);
         while (!dual.done && !clock.expired());
-        return dual.done ? incumbent.answer : suspend(query);
+        if (!dual.done) return suspend(query);
+        // It takes two sweeps, which the many queries of a tree would feel.
+        if (!incumbent.settled() && query.prefix.empty()) Splicing(*this, dual).offer_best();
+        return incumbent.answer;
     }
 
   private:

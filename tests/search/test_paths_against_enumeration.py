@@ -8,8 +8,7 @@ import pytest
 import acg_host as acg
 from acg_host import generator
 from acg_host.search import auto
-from acg_host.search.master.lagrangian import Multipliers
-from acg_host.search.tree import prefix_tree, quotas
+from acg_host.search.tree import prefix_tree, quotas, screened_tree
 from tests.support import assert_right, brute, meets, plugins_file, random_request, seeds
 
 KINDS = ["bound", "include"]
@@ -69,6 +68,7 @@ def test_every_strategy_with_every_set_of_plugins(mixed_host, plugin_set, strate
 
 
 @pytest.mark.parametrize("split", [False, True])
+@pytest.mark.usefixtures("level_by_level")
 def test_the_bundled_plugins_as_assigned(host, split):
     statuses = set()
     for seed in seeds(150):
@@ -79,14 +79,21 @@ def test_the_bundled_plugins_as_assigned(host, split):
     assert statuses == {"optimal", "infeasible"}
 
 
-def test_the_masters_turns_and_its_prices_in_the_tree(host, monkeypatch):
+@pytest.mark.usefixtures("level_by_level")
+@pytest.mark.parametrize("tree", [prefix_tree.PrefixTree, screened_tree.ScreenedTree])
+def test_the_masters_turns_and_its_prices_in_the_tree(host, monkeypatch, tree):
     """What `auto` does on long runs, brought forward to small ones."""
-    priced, bounds = [], Multipliers.bounds
-    monkeypatch.setattr(Multipliers, "bounds", lambda *a: priced.append(1) or bounds(*a))
+    priced, use = [], tree.use
+    monkeypatch.setattr(tree, "use", lambda *a: priced.append(1) or use(*a))
+    screened = tree is screened_tree.ScreenedTree
+    monkeypatch.setattr(screened_tree.ScreenedTree, "suits", lambda *_: screened)
+    monkeypatch.setattr(screened_tree, "_PROBES_AFTER", 0)
+    monkeypatch.setattr(screened_tree, "_PROBE_SHARE", 10)
+    monkeypatch.setattr(screened_tree, "_REVIEWED_SIZE", 0)
     monkeypatch.setattr(quotas, "_UNLIMITED_NODES", 5)
     monkeypatch.setattr(prefix_tree, "_FIRST_WAVE", 2)
     monkeypatch.setattr(auto, "_TREE_ALONE", 0)
-    monkeypatch.setattr(auto, "_MASTER_SHARE", 0.9)
+    monkeypatch.setattr(auto, "_MASTER_BEHIND", 4)
     for seed in seeds(10):
         request = generator.feasible(generator.grid(7, seed), 14, seed)
         result = host.answer(request, acg.Options(split=True))

@@ -87,11 +87,9 @@ class ColumnGeneration:
         predicted = self._bundle.value(prices)
         priced = self._pricer.price(node, prices, self._bundle.cheapest_columns(prices))
         added = self._add_columns(priced)
-        promised, _ = self._bundle.adapt(node, prices, predicted)
-        if priced.cut_short and not added:
-            self._pricer.allow_more_time()
-            return True
-        return abs(promised) > least_gain
+        promised, _ = self._bundle.adapt(node, prices, predicted, priced.doubt)
+        hurried = self._pricer.adapt_time(priced, max(abs(promised), least_gain), added)
+        return hurried or abs(promised) > least_gain
 
     def _lp_round(self, node: Relaxation, least_gain: float, clock: Deadline) -> bool:
         """False if the master can get no further."""
@@ -109,12 +107,11 @@ class ColumnGeneration:
         finders = np.flatnonzero(priced.found)
         added = lp.add(finders, priced.solutions.take(finders))
         self._add_columns(priced)
-        promised, gained = self._bundle.adapt(node, prices, predicted)
+        promised, gained = self._bundle.adapt(node, prices, predicted, priced.doubt)
         if promised <= least_gain:
             return lp.raise_penalty()
-        if priced.cut_short and not added:
-            self._pricer.allow_more_time()
-        return added or gained > promised / 2 or priced.cut_short or lp.raise_penalty()
+        hurried = self._pricer.adapt_time(priced, promised, added)
+        return added or gained > promised / 2 or hurried or lp.raise_penalty()
 
     def _add_columns(self, priced: Round) -> bool:
         """Each solution becomes a column of every atomic that accepts it. True if any is new."""

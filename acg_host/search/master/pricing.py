@@ -12,8 +12,12 @@ from acg_host.search.context import Context
 from acg_host.search.master.lagrangian import Multipliers
 
 EPSILON = 1e-6  # in the scale of the Pricer, where a typical arc costs 1
-_FIRST_SECONDS = 0.02  # for one round
-_MORE_TIME = 2  # after a round that was cut short and brought nothing
+# Good prices make all of an atomic's solutions cost nearly the same, and then the last of a proof
+# takes nearly all of its time. So a round gets the time that leaves little in doubt, beside the
+# gain that the step has promised.
+_FIRST_SECONDS, _LEAST_SECONDS = 0.02, 0.003
+_MUCH_DOUBT, _MORE_TIME = 0.5, 2.0
+_LITTLE_DOUBT, _LESS_TIME = 0.2, 0.7
 
 
 class Prices(NamedTuple):
@@ -37,6 +41,7 @@ class Relaxation:
     step: float  # how far from the centre the next may lie
     bound: float = -np.inf
     multipliers: Multipliers | None = None  # that gave the bound
+    sure: float = np.inf  # the centre's value, less the doubt in its pricing
     converged: bool = False
     x: Floats | None = None  # by arc, from the latest solve
 
@@ -45,13 +50,14 @@ class Relaxation:
         return not len(self.query.prefixes.items) + len(self.query.banned.items)
 
     def child(self, query: Queries) -> "Relaxation":
-        return replace(self, query=query, converged=False, x=None, multipliers=None)
+        return replace(self, query=query, sure=np.inf, converged=False, x=None, multipliers=None)
 
 
 class Round(NamedTuple):
     solutions: Ragged  # by atomic
     found: Flags
     cut_short: bool
+    doubt: float  # how far the best solutions known lie above what is proven, in all
 
 
 class Pricer:
@@ -62,7 +68,7 @@ class Pricer:
         sample = np.abs(used if used.any() else costs)
         self.scale = float(sample.sum()) / max(1, len(sample)) or 1.0
         self.costs: Floats = costs / self.scale
-        self.seconds = _FIRST_SECONDS
+        self.seconds, self._all_exact = _FIRST_SECONDS, all(context.validator.exact)
         self.lower, self.upper = np.zeros(len(costs)), np.ones(len(costs))  # x's bounds
 
     def move_to(self, node: Relaxation) -> None:
@@ -101,10 +107,21 @@ class Pricer:
         rest = self.rest(prices) * self.scale
         self._raise_bound(node, Multipliers([task.costs for task in tasks], rest, proven))
         found = np.concatenate([reply.found for reply in replies])
-        return Round(Ragged.stack([reply.paths for reply in replies]), found, cut_short)
+        best = np.minimum([reply.costs[0] for reply in replies], cutoffs[:, 0])
+        bounded = np.isfinite([reply.bounds[0] for reply in replies]) & (best < np.inf)
+        doubt = float((best[bounded] - proven[bounded]).sum()) / self.scale
+        return Round(Ragged.stack([reply.paths for reply in replies]), found, cut_short, doubt)
 
-    def allow_more_time(self) -> None:
-        self.seconds *= _MORE_TIME
+    def adapt_time(self, priced: Round, promised: float, added: bool) -> bool:
+        """Sets the next round's budget. True if this one had too little."""
+        if not priced.cut_short:
+            return False
+        if priced.doubt > _MUCH_DOUBT * promised if self._all_exact else not added:
+            self.seconds *= _MORE_TIME
+            return True
+        if priced.doubt < _LITTLE_DOUBT * promised and self._all_exact:
+            self.seconds = max(self.seconds * _LESS_TIME, _LEAST_SECONDS)
+        return False
 
     def _proven(self, task: Task, reply: CostedAnswers) -> float:
         """What a heuristic's solution costs is no bound, but the host's own cheapest always is."""

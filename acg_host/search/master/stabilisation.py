@@ -9,6 +9,7 @@ from acg_host.search.structures.space import SolutionSpace, StructuralRows
 
 # The step follows how much of the predicted gain a pricing round delivers.
 FIRST_STEP = 0.1
+_TH = 1
 _GOOD_PREDICTION, _LONGER = 0.5, 2.0
 _POOR_PREDICTION, _SHORTER = 0.0, 0.9  # slowly, since new columns mend the prediction too
 _SHORTEST, _LONGEST = 0.005, 1e8
@@ -63,16 +64,19 @@ class ProximalBundle:
         node.x = np.clip(x, 0, 1)
         return Prices(shares.reshape(centre.shares.shape), duals)
 
-    def adapt(self, node: Relaxation, prices: Prices, predicted: float) -> tuple[float, float]:
+    def adapt(
+        self, node: Relaxation, prices: Prices, predicted: float, doubt: float
+    ) -> tuple[float, float]:
         """After a pricing round: moves the centre to better prices, and sets the next step.
 
         Returns the gain over the old centre that was predicted, and the gain that was made.
         """
         self.take_up_cuts(node)
         before, prices = self.value(node.centre), prices.padded(len(node.centre.duals))
-        promised, gained = predicted - before, self.value(prices) - before
-        if gained > 0:
-            node.centre = prices
+        sure = self.value(prices) - _TH * doubt
+        promised, gained = predicted - before, sure - min(before, node.sure)
+        if gained > 0 or node.sure == np.inf:
+            node.centre, node.sure = prices, sure
         if gained > _GOOD_PREDICTION * abs(promised):
             node.step = min(node.step * _LONGER, _LONGEST)
         elif gained <= _POOR_PREDICTION * promised:
