@@ -9,8 +9,8 @@
 
 #include "astar.hpp"
 #include "binding.hpp"
+#include "negotiation.hpp"
 #include "risks.hpp"
-#include "traffic.hpp"
 
 using namespace acg;
 
@@ -172,10 +172,16 @@ nb::tuple placed(const Traffic &traffic) {
 }
 
 void reroute(Traffic &traffic, Array<int> which, Array<double> costs, Array<double> prices,
-             Array<double> capacities, Array<double> room, double sharpness, bool strict, double refusal) {
+             Array<double> capacities, Array<double> room, double sharpness, bool strict,
+             double refusal) {
     const Graph &graph = traffic.graph;
-    const Tariff tariff{per_arc(graph, costs), per_arc(graph, prices), per_arc(graph, capacities), per_arc(graph, room),
-                        sharpness, strict, refusal};
+    const Tariff tariff{per_arc(graph, costs),
+                        per_arc(graph, prices),
+                        per_arc(graph, capacities),
+                        per_arc(graph, room),
+                        sharpness,
+                        strict,
+                        refusal};
     const Arcs order = below(traffic.demands.size(), which);
     nb::gil_scoped_release unlocked;
     traffic.reroute(order, tariff);
@@ -190,6 +196,19 @@ void bind_traffic(nb::module_ &module) {
         .def("place", place)
         .def("placed", placed)
         .def("reroute", reroute);
+    const auto make = [](Negotiation *self, Traffic &traffic, Array<double> costs,
+                         Array<double> room) {
+        new (self)
+            Negotiation(traffic, per_arc(traffic.graph, costs), per_arc(traffic.graph, room));
+    };
+    const auto run = [](Negotiation &self, Array<double> limits, long searches) {
+        const Weights checked = per_arc(self.graph, limits);
+        nb::gil_scoped_release unlocked;
+        return self.run(checked, searches);
+    };
+    nb::class_<Negotiation>(module, "Negotiation")
+        .def("__init__", make, nb::keep_alive<1, 2>())
+        .def("run", run);
 }
 
 } // namespace

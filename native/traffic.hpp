@@ -17,7 +17,8 @@ struct Route {
 // Dijkstra's algorithm, in memory that serves one run after another.
 class ShortestTree {
   public:
-    explicit ShortestTree(const Graph &graph) : graph(graph), distance(graph.nodes), entry(graph.nodes) {}
+    explicit ShortestTree(const Graph &graph)
+        : graph(graph), distance(graph.nodes), entry(graph.nodes) {}
 
     // Stops at `target`, unless that is -1. Of equally light paths it keeps one of fewest arcs.
     template <class Weight> void grow(int source, int target, Weight weight) {
@@ -33,7 +34,8 @@ class ShortestTree {
             for (const auto [arc, head] : graph.out[node]) {
                 if (distance[head] <= here) continue;
                 const Length there{here.first + weight(arc), here.second + 1};
-                if (!(there < distance[head]) || (target >= 0 && distance[target] <= there)) continue;
+                if (!(there < distance[head]) || (target >= 0 && distance[target] <= there))
+                    continue;
                 distance[head] = there;
                 entry[head] = arc;
                 heap.push_back({there, head});
@@ -59,7 +61,8 @@ class ShortestTree {
     std::vector<std::pair<Length, int>> heap;
 };
 
-// What a unit of bandwidth pays on an arc at utilisation u: cost + price * exp(sharpness * (u - 1)).
+// What a unit of bandwidth pays on an arc at utilisation u: cost + price * exp(sharpness * (u -
+// 1)).
 struct Tariff {
     Weights costs, prices, capacities;
     Weights room; // the largest demand that each arc can take
@@ -94,7 +97,8 @@ class Traffic {
             const Demand &demand = demands[index];
             const auto weight = within(demand, costs, room);
             const bool shares = owner && owner->source == demand.source &&
-                                owner->filter == demand.filter && owner->bandwidth <= demand.bandwidth;
+                                owner->filter == demand.filter &&
+                                owner->bandwidth <= demand.bandwidth;
             if (!shares || weigh(tree.route_to(demand.target).path, weight) == INF) {
                 tree.grow(demand.source, -1, weight);
                 owner = &demand;
@@ -118,56 +122,65 @@ class Traffic {
             for (int arc : demand.route.path) loads[arc] += demand.bandwidth;
         const auto add = [&](int arc, double bandwidth) {
             const double excess = (loads[arc] += bandwidth) / tariff.capacities[arc] - 1;
-            rates[arc] = tariff.prices[arc] * std::exp(std::min(tariff.sharpness * excess, STEEPEST));
+            rates[arc] =
+                tariff.prices[arc] * std::exp(std::min(tariff.sharpness * excess, STEEPEST));
         };
         for (int arc = 0; arc < graph.arcs; ++arc) add(arc, 0);
         for (int index : which) {
             Demand &demand = demands[index];
             for (int arc : demand.route.path) add(arc, -demand.bandwidth);
-            double capacity = -1, mean = 1; // networks have few capacities, so this saves most exp()
+            double capacity = -1,
+                   mean = 1; // networks have few capacities, so this saves most exp()
             const auto weight = [&](int arc) {
                 const double limit = tariff.capacities[arc];
-                if (is_struck(demand, arc) || tariff.room[arc] < demand.bandwidth ||
+                if (!may_use(demand, arc, tariff.room) ||
                     (tariff.strict && loads[arc] + demand.bandwidth > limit * (1 + TOLERANCE / 2)))
                     return INF;
                 if (!(rates[arc] > 0)) return tariff.costs[arc];
                 if (limit != capacity) {
                     capacity = limit;
-                    const double rise = std::min(tariff.sharpness * demand.bandwidth / limit, STEEPEST);
+                    const double rise =
+                        std::min(tariff.sharpness * demand.bandwidth / limit, STEEPEST);
                     mean = rise > 0 ? std::expm1(rise) / rise : 1;
                 }
                 return tariff.costs[arc] + rates[arc] * mean;
             };
-            if (!demand.guarded) tree.grow(demand.source, demand.target, weight);
-            demand.route = demand.guarded ? best_of(demand, weight) : tree.route_to(demand.target);
+            demand.route = cheapest(demand, weight);
             if (demand.route.cost > tariff.refusal) demand.route = {};
             for (int arc : demand.route.path) add(arc, demand.bandwidth);
         }
     }
 
-  private:
-    static constexpr double STEEPEST = 300; // two such exponents still make a finite product
-
-    bool is_struck(const Demand &demand, int arc) const {
-        return struck[size_t(demand.filter) * graph.arcs + arc];
+    bool may_use(const Demand &demand, int arc, Weights room) const {
+        return !struck[size_t(demand.filter) * graph.arcs + arc] && demand.bandwidth <= room[arc];
     }
 
-    struct Within {
-        const Traffic &traffic;
-        const Demand &demand;
-        Weights costs, room;
-        double operator()(int arc) const {
-            return traffic.is_struck(demand, arc) || room[arc] < demand.bandwidth ? INF : costs[arc];
-        }
-    };
-    Within within(const Demand &demand, Weights costs, Weights room) const {
-        return {*this, demand, costs, room};
+    // Of the routes that a demand is known to be allowed.
+    template <class Weight> Route cheapest(const Demand &demand, Weight weight) {
+        if (demand.guarded) return best_of(demand, weight);
+        tree.grow(demand.source, demand.target, weight);
+        return tree.route_to(demand.target);
     }
 
     template <class Weight> static double weigh(const Path &path, Weight weight) {
         double sum = 0;
         for (int arc : path) sum += weight(arc);
         return sum;
+    }
+
+  private:
+    static constexpr double STEEPEST = 300; // two such exponents still make a finite product
+
+    struct Within {
+        const Traffic &traffic;
+        const Demand &demand;
+        Weights costs, room;
+        double operator()(int arc) const {
+            return traffic.may_use(demand, arc, room) ? costs[arc] : INF;
+        }
+    };
+    Within within(const Demand &demand, Weights costs, Weights room) const {
+        return {*this, demand, costs, room};
     }
 
     template <class Weight> static Route best_of(const Demand &demand, Weight weight) {

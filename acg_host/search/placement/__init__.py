@@ -8,5 +8,6 @@ pricing.py     each demand's cheapest accepted route under the links' prices
 master.py      the LP over routings, and the integer program over routes, in CVXPY
 generation.py  column generation, and its Lagrangian bound
 rerouting.py   the heuristic that moves one demand at a time
+negotiation.py the one that has large demands make way for each other
 exhaustive.py  the search that proves a small placement
 """

@@ -8,7 +8,7 @@ from acg_host.model.arrays import Flags, Floats, Index
 from acg_host.model.deadline import Deadline
 from acg_host.search.placement.goals import Goal
 from acg_host.search.placement.incumbent import Incumbent
-from acg_host.search.placement.traffic import Routing, Traffic, unpacked
+from acg_host.search.placement.traffic import Routing, Traffic
 
 _MOST_DESCENTS = 4  # passes; later ones gain next to nothing
 
@@ -84,12 +84,11 @@ class Rerouter:
     def _sweep(
         self, start: Routing, tariff: _Tariff, order: Index, deadline: Deadline | None = None
     ) -> Routing:
-        traffic, placed = self._traffic, np.flatnonzero(start.placed).astype(np.int32)
-        paths = start.paths.take(placed)
-        traffic.native.place(placed, paths.lengths, paths.items)
+        traffic = self._traffic
+        traffic.adopt(start)
         costs, prices, sharpness, full, strict, refusal = tariff
         prices = np.zeros(len(costs)) if prices is None else prices
         limits = traffic.capacities * full, traffic.room
         for demands in traffic.slices(order, deadline or self._incumbent.deadline):
             traffic.native.reroute(demands, costs, prices, *limits, sharpness, strict, refusal)
-        return unpacked(traffic.native.placed())[0]
+        return traffic.adopted()

@@ -12,6 +12,7 @@ from acg_host.search.placement.exhaustive import MOST_DEMANDS, Exhaustive
 from acg_host.search.placement.generation import FEW, ColumnGeneration
 from acg_host.search.placement.goals import Goal, GoalName
 from acg_host.search.placement.incumbent import Incumbent
+from acg_host.search.placement.negotiation import Negotiator
 from acg_host.search.placement.pricing import Pricer
 from acg_host.search.placement.rerouting import Rerouter
 from acg_host.search.placement.traffic import Routing, Traffic
@@ -110,8 +111,18 @@ class Strategy:
             routing = master.round(self._traffic.large, _INTEGER_GAP, rounding) or routing
             self._incumbent.offer(routing)
         prices = goal.scaled(generation.prices) + goal.first_prices * _LEAST_PRICE
-        self._polish(goal, routing, prices, deadline, done)
+        routing = self._polish(goal, routing, prices, deadline, done)
+        if not done() and name != "left_out":
+            self._negotiate(routing, goal.costs + prices, deadline)
         return generation
+
+    def _negotiate(self, start: Routing, costs: Floats, deadline: Deadline) -> None:
+        traffic, incumbent = self._traffic, self._incumbent
+        negotiator = Negotiator(traffic, incumbent, costs, deadline)
+        if traffic.objective == "utilisation":
+            negotiator.flatten(self._tolerance)
+        elif routing := negotiator.fit(start, traffic.room):
+            incumbent.offer(routing)
 
     def _learn(
         self,
@@ -141,13 +152,14 @@ class Strategy:
         prices: Floats,
         deadline: Deadline,
         done: Callable[[], bool],
-    ) -> None:
+    ) -> Routing:
         """At first only the small demands move, around the large that the master has placed."""
         for turn, sharpness in enumerate(_POLISHING_PASSES):
             if deadline.expired or done():
-                return
+                break
             pinned = self._traffic.large if 2 * turn < len(_POLISHING_PASSES) else None
             routing = self._rerouter.improve(routing, goal, prices, sharpness, pinned)
+        return routing
 
     def _fill_in(self) -> None:
         """Asks the atomics of the demands left out for routes over what capacity is left."""

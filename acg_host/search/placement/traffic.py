@@ -100,6 +100,16 @@ class Traffic:
         """The order in which demands share most shortest-path trees."""
         return np.lexsort((self.bandwidths, self.sources, self.filters)).astype(np.int32)
 
+    def adopt(self, routing: Routing) -> None:
+        """Has the native code start from this routing."""
+        placed = np.flatnonzero(routing.placed).astype(np.int32)
+        paths = routing.paths.take(placed)
+        self.native.place(placed, paths.lengths, paths.items)
+
+    def adopted(self) -> Routing:
+        """What the native code has made of it."""
+        return unpacked(self.native.placed())[0]
+
     def slices(self, demands: Index, deadline: Deadline) -> Iterator[Ints]:
         """For as long as there is time."""
         size = max(1, _SLICE // max(1, self.topology.arcs))

@@ -82,3 +82,9 @@ class Traffic:
         refusal: float,
         /,
     ) -> None: ...
+
+class Negotiation:
+    """native/negotiation.hpp. It moves the demands that the traffic has placed."""
+
+    def __init__(self, traffic: Traffic, costs: Floats, room: Floats, /) -> None: ...
+    def run(self, limits: Floats, searches: int, /) -> bool: ...
