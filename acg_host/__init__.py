@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from acg_host.formats import from_networkx, read, read_network
+    from acg_host.formats.demands.detect import read_demands
     from acg_host.host.host import Host
     from acg_host.model.constraints import (
         Affinity,
@@ -51,6 +52,7 @@ __all__ = [
     "SrLabels",
     "from_networkx",
     "read",
+    "read_demands",
     "read_network",
 ]
 
@@ -63,6 +65,7 @@ _MODULES = (
     "model.demands",
     "formats",
     "host.host",
+    "formats.demands.detect",
     "service.client",
 )
 

@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from itertools import islice
 
 from acg_host.cli.terminal import cell, columns, count
+from acg_host.host.caveats import compared_metrics
 from acg_host.host.structures.spanning_tree import descent
 from acg_host.model import wording
 from acg_host.model.numbers import show
 from acg_host.model.request import Request
-from acg_host.model.result import Conflict, ConstraintReport, Result
+from acg_host.model.result import Conflict, ConstraintReport, PathReport, Result
 
 _LONGEST_ROUTE = 200  # nodes shown; --json has all
 
@@ -25,16 +26,20 @@ def headline(request: Request, result: Result) -> str:
 
 def brief(request: Request, result: Result) -> str:
     """One line, for a table of requests."""
-    detail = _route(result) if result.arcs is not None else cell(result.reason)
-    if links := _links(request, result.arcs or ()):
-        detail += f" ({links})"
+    detail = f" {cell(result.reason)}"
+    if result.paths:
+        detail = "".join(f"\n{line}" for line in _several(request, result.paths, notes=False))
+    elif result.arcs is not None:
+        detail = f" {route_words(request, result.nodes or (), result.arcs)}"
     conflict = "\n" + _conflict(request, result.conflict) if result.conflict else ""
-    return f"{headline(request, result)}: {detail}{conflict}"
+    return f"{headline(request, result)}:{detail}{conflict}"
 
 
 def full(request: Request, result: Result) -> str:
     lines = [headline(request, result)]
-    if result.arcs is not None:
+    if result.paths:
+        lines += _several(request, result.paths, notes=True)
+    elif result.arcs is not None:
         lines += (
             [f"  {_route(result)}"] if request.structure == "path" else _tree(request, result.arcs)
         )
@@ -47,10 +52,9 @@ def full(request: Request, result: Result) -> str:
         if request.constraints:
             price, least = (wording.cost_words(request, v) for v in (result.cost - bare, bare))
             lines.append(f"  The constraints cost {price}{share}: without them it is {least}.")
-    if result.constraints:
-        rows = [_usage(request, constraint) for constraint in result.constraints]
+    if rows := _usages(request, result):
         lines += ["", columns([("constraint", "use", "slack", "held by"), *rows], "  ")]
-    for atomic in result.atomics:
+    for atomic in () if result.paths else result.atomics:
         for title, terms in atomic.notes.items():
             lines.append(f"  {cell(title)} ({cell(atomic.plugin)}): {cell(', '.join(terms))}")
     if result.conflict and result.conflict.constraints:
@@ -71,6 +75,37 @@ def full(request: Request, result: Result) -> str:
     if stats.queries:
         lines.append(f"  {cell(wording.queries_words(stats))}")
     return "\n".join(lines)
+
+
+def route_words(request: Request, nodes: Sequence[object], arcs: Sequence[int]) -> str:
+    links = _links(request, arcs)
+    return " -> ".join(_shortened(nodes)) + f" ({links})" * bool(links)
+
+
+def _several(request: Request, paths: Sequence[PathReport], notes: bool) -> list[str]:
+    network, lines, metrics = request.network, [], compared_metrics(request)
+    for rank, path in enumerate(paths):
+        sums = (
+            f"{wording.plain_name(network, metric)} {show(total, network._unit(metric))}"
+            for metric in metrics
+            if (total := path.metrics.get(metric)) is not None
+        )
+        title = cell(", ".join([wording.role(request, rank), *sums]))
+        lines.append(f"  {title}: {route_words(request, path.nodes, path.arcs)}")
+        for heading, terms in path.notes.items() if notes else ():
+            lines.append(f"    {cell(heading)}: {cell(', '.join(terms))}")
+    return lines
+
+
+def _usages(request: Request, result: Result) -> list[tuple[str, ...]]:
+    """Those of both routes of a pair, and of the first of the alternatives."""
+    if not result.paths:
+        return [_usage(request, report) for report in result.constraints]
+    return [
+        (f"{wording.role(request, rank)}: {text}", *figures)
+        for rank, path in enumerate(result.paths if request.disjoint else result.paths[:1])
+        for text, *figures in (_usage(request, report) for report in path.constraints)
+    ]
 
 
 def _usage(request: Request, report: ConstraintReport) -> tuple[str, str, str, str]:

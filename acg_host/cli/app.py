@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from acg_host.cli import certs, generate, inspect, plugins, serve, solve
+from acg_host.cli import certs, generate, inspect, place, plugins, serve, solve
 from acg_host.cli.terminal import complain
 from acg_host.model.errors import InputError, PluginError
 
@@ -28,6 +28,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(solve.solve)
+app.command()(place.place)
 app.command()(inspect.inspect)
 app.command()(generate.generate)
 app.command()(serve.serve)

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from acg_host.cli.constraint_flags import ConstraintFlags
+from acg_host.cli.route_flags import RouteFlags
 from acg_host.formats import BadRow, read, read_network, read_requests
 from acg_host.model.errors import InputError
 from acg_host.model.network import Network
@@ -26,6 +27,7 @@ class Jobs:
     constraints: ConstraintFlags
     directed: bool | None
     warn: Callable[[str], None]
+    routes: RouteFlags
 
     def __post_init__(self) -> None:
         if self.table and (len(self.files) > 1 or self.source or self.target):
@@ -71,7 +73,7 @@ class Jobs:
 
     def _amended(self, request: Request) -> Request:
         return replace(
-            self.constraints.added_to(request),
+            self.routes.added_to(self.constraints.added_to(request)),
             source=request.source if self.source is None else self.source,
             target=request.target if self.target is None else self.target,
             minimize=self.minimize or request.minimize,

@@ -38,3 +38,33 @@ AvoidLinks = Annotated[
 AvoidSrlgs = Annotated[Texts, _repeatable("--avoid-srlg", "GROUP", "A risk group to stay off.")]
 Bandwidths = Annotated[Texts, _repeatable("--bandwidth", "N", "The least on each link, as in 40G.")]
 Labels = Annotated[Texts, _repeatable("--labels", "N", "The most segment routing labels.")]
+
+# Those of RouteFlags.
+Alternatives = Annotated[
+    int | None, Option("--alternatives", metavar="K", help="The K cheapest routes.")
+]
+Disjoint = Annotated[
+    str | None,
+    Option(
+        "--disjoint", metavar="link|node|srlg", help="Two routes of the least cost that share none."
+    ),
+]
+WorkingFirst = Annotated[
+    bool, Option("--working-first", help="Instead, the cheapest route that has such a partner.")
+]
+Differences = Annotated[
+    Texts, _repeatable("--max-difference", "METRIC=N", "The most by which the two may differ.")
+]
+
+# How `solve` and `place` go about it.
+Split = Annotated[bool, Option("--split", help="One atomic for each constraint.")]
+Heuristic = Annotated[bool, Option("--heuristic", help="Ignore every certificate.")]
+Threads = Annotated[int | None, Option("--threads", metavar="N", help="The most calls in flight.")]
+LpSolver = Annotated[
+    str | None,
+    Option("--lp-solver", metavar="NAME", help="Solve the master with this CVXPY solver."),
+]
+AuditLog = Annotated[
+    Path | None, Option("--audit-log", metavar="FILE", help="Append all that is sent to plugins.")
+]
+ReportFile = Annotated[Path | None, Option("--report", metavar="FILE.html", help="Write a page.")]

@@ -33,22 +33,24 @@ def solve(
     avoid_links: flags.AvoidLinks = None,
     avoid_srlgs: flags.AvoidSrlgs = None,
     labels: flags.Labels = None,
+    alternatives: flags.Alternatives = None,
+    disjoint: flags.Disjoint = None,
+    working_first: flags.WorkingFirst = False,
+    differences: flags.Differences = None,
     table: Annotated[Path | None, _flag("--requests", "TABLE", "One request a row.")] = None,
     directed: Directed = None,
-    split: Annotated[bool, Option("--split", help="One atomic for each constraint.")] = False,
+    split: flags.Split = False,
     strategy: Annotated[
         Literal["auto", "paper", "root"], Option(help="How master and tree are combined.")
     ] = "auto",
-    heuristic: Annotated[bool, Option("--heuristic", help="Ignore every certificate.")] = False,
-    threads: Annotated[int | None, _flag("--threads", "N", "The most calls in flight.")] = None,
+    heuristic: flags.Heuristic = False,
+    threads: flags.Threads = None,
     workers: Annotated[
         int | None,
         Option("--jobs", metavar="N", min=1, max=256, help="Requests at once. Default: the cores."),
     ] = None,
     time_limit: Annotated[float, _flag("--time-limit", "SECONDS", "For each request.")] = 120,
-    lp_solver: Annotated[
-        str | None, _flag("--lp-solver", "NAME", "Solve the master with this CVXPY solver.")
-    ] = None,
+    lp_solver: flags.LpSolver = None,
     t_acg: Annotated[float, _flag("--t-acg", "SECONDS", "paper: for each master run.")] = 0.5,
     t_atomic: Annotated[float, _flag("--t-atomic", "SECONDS", "paper: for each query.")] = 0.06,
     gamma: Annotated[
@@ -63,10 +65,8 @@ def solve(
         ),
     ] = None,
     plugins: PluginsFile = None,
-    audit_log: Annotated[
-        Path | None, _flag("--audit-log", "FILE", "Append all that is sent to plugins.")
-    ] = None,
-    report: Annotated[Path | None, _flag("--report", "FILE.html", "Write a page.")] = None,
+    audit_log: flags.AuditLog = None,
+    report: flags.ReportFile = None,
     server: Annotated[str | None, _flag("--server", "ADDRESS", "Solve on `acg serve`.")] = None,
     ca: Ca = None,
     cert: Cert = None,
@@ -80,6 +80,7 @@ def solve(
     from acg_host.cli.constraint_flags import ConstraintFlags
     from acg_host.cli.destination import run_on_cluster, run_on_server, vet_flags
     from acg_host.cli.jobs import Jobs
+    from acg_host.cli.route_flags import RouteFlags
     from acg_host.cli.run import Output, run_locally
     from acg_host.cli.terminal import complain
     from acg_host.model.request import Options
@@ -96,6 +97,7 @@ def solve(
     jobs = Jobs(
         files, table, source, target, minimize, constraints, directed,
         lambda text: complain(f"warning: {text}"),
+        RouteFlags(alternatives, disjoint, working_first, differences),
     )  # fmt: skip
     options = Options(
         split=split,

@@ -16,7 +16,7 @@ from acg_host.model.request import Options, Request
 from acg_host.model.result import Progress, Result
 
 BAD_INPUT, PLUGIN_FAILED, INTERRUPTED = 2, 4, 130
-_EXIT_STATUS = {"optimal": 0, "feasible": 0, "infeasible": 1, "unknown": 3}
+EXIT_STATUS = {"optimal": 0, "feasible": 0, "infeasible": 1, "unknown": 3}
 _AHEAD = 64  # requests for each worker that may be done while an earlier one is not
 MOST_ARCS_AHEAD = 2_000_000  # in their networks, where each has its own
 
@@ -52,7 +52,7 @@ def outcome_from(job: Request | BadRow, answer: Callable[[Request], Result]) -> 
         return Outcome(job, failure, PLUGIN_FAILED)
     except Interrupted as interrupt:
         return Outcome(job, interrupt.result, INTERRUPTED)
-    return Outcome(job, result, _EXIT_STATUS[result.status])
+    return Outcome(job, result, EXIT_STATUS[result.status])
 
 
 @contextlib.contextmanager

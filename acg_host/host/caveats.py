@@ -1,5 +1,6 @@
 """The warnings of an answer: each place where the request may not mean what was meant."""
 
+from acg_host.model.constraints import Bound
 from acg_host.model.network import Network
 from acg_host.model.request import Request
 
@@ -25,7 +26,16 @@ def used_metrics(request: Request) -> list[str]:
     network = request.network
     names = [network.metric_name(request.objective)]
     names += [constraint._metric(network) for constraint in request.constraints]
+    names += map(network.metric_name, request.max_difference)
     return [name for name in dict.fromkeys(names) if name and network.metric_name(name)]
+
+
+def compared_metrics(request: Request) -> list[str]:
+    """Those whose sums tell several routes apart: the objective, and then those with a limit."""
+    own = *request.working_constraints, *request.backup_constraints
+    bounded = (each.metric for each in (*request.constraints, *own) if isinstance(each, Bound))
+    names = map(request.network.metric_name, (request.objective, *request.max_difference, *bounded))
+    return list(dict.fromkeys(filter(None, names)))
 
 
 def _fallback(network: Network) -> list[str]:

@@ -125,8 +125,6 @@ class Host(Solver):
 
         Raises what `solve` does. The `result` of an error is then the best placement so far.
         """
-        from acg_host.host.placement.run import PlacementRun  # kept out of start-up
-
         network = graph if isinstance(graph, Network) else from_networkx(graph)
         request = PlacementRequest(
             network, tuple(demands), objective, minimize, capacity, tuple(constraints)
@@ -138,6 +136,17 @@ class Host(Solver):
             time_limit=time_limit,
             lp_solver=lp_solver,
         )
+        return self._place(request, options, watch, cancel)
+
+    def _place(
+        self,
+        request: PlacementRequest,
+        options: Options,
+        watch: Callable[[Progress], None] | None = None,
+        cancel: threading.Event | None = None,
+    ) -> Placement:
+        from acg_host.host.placement.run import PlacementRun  # kept out of start-up
+
         deadline = self._begin(options, cancel)
         return PlacementRun(self._catalog, request, options, deadline, watch).run()
 

@@ -2,17 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from typing import Any, Literal, TypeAlias, get_args
 
 from acg_host.model.constraints import Constraint
 from acg_host.model.errors import InputError, suggest
 from acg_host.model.limits import limit
 from acg_host.model.network import Network
+from acg_host.model.request import Request
 from acg_host.model.result import Progress, Stats, Status, gap
 
 Objective: TypeAlias = Literal["cost", "utilisation"]
+
+
+def objective_from(value: object) -> Objective:
+    objectives: tuple[Objective, ...] = get_args(Objective)
+    word = str(value).casefold().replace("utiliz", "utilis")
+    for objective in objectives:
+        if word == objective:
+            return objective
+    raise InputError(f'There is no objective "{str(value)[:40]}". {suggest(word, objectives)}')
 
 
 @dataclass(frozen=True)
@@ -43,14 +54,18 @@ class PlacementRequest:
     minimize: str | None = None  # the metric that is a link's cost
     capacity: str | None = None  # and the one that is its capacity
     constraints: Sequence[Constraint] = ()  # on every demand
+    warnings: Sequence[str] = ()  # of its reader, for its answer
 
     def __post_init__(self) -> None:
-        if self.objective not in (objectives := get_args(Objective)):
-            advice = suggest(str(self.objective), objectives)
-            raise InputError(f'There is no objective "{self.objective}". {advice}')
+        object.__setattr__(self, "objective", objective_from(self.objective))
         for demand in self.demands:
             if not isinstance(demand, Demand):
                 raise InputError(f"{demand!r} is not a demand. Give Demand(source, target, size).")
+
+    @cached_property
+    def single(self) -> Request:
+        """What the demands have in common, as a request for one route with no end points."""
+        return Request(self.network, None, None, self.minimize, warnings=self.warnings)
 
 
 @dataclass(frozen=True)
@@ -80,6 +95,9 @@ class Placement:
     capacity: str
     offered: float
     carried: float
+    carried_bound: float
+    directed: bool
+    units: Mapping[str, str]
     full_arcs: Sequence[int]
     shortest_path_loads: Sequence[float] | None = field(repr=False)
     reason: str | None

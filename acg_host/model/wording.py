@@ -35,7 +35,26 @@ def achieved(request: Request, value: float | None) -> str:
     """What was minimized and how much of it there is, as in "delay 4.8 ms (derived)"."""
     network, metric = request.network, request.objective
     name = plain_name(network, metric)
-    return f"{name} {cost_words(request, value)}{derived_mark(network, metric)}"
+    return f"{name} {cost_words(request, value)}{derived_mark(network, metric)}{counted(request)}"
+
+
+def counted(request: Request) -> str:
+    """Of which routes of a pair the cost is."""
+    if not request.disjoint:
+        return ""
+    return " of the working route" if request.working_first else " of both routes"
+
+
+def role(request: Request, rank: int) -> str:
+    """That of one of several routes, counted from 0."""
+    return ("working", "backup")[rank] if request.disjoint else f"route {rank + 1}"
+
+
+def risk_words(request: Request) -> str:
+    """What the routes of a pair do not share."""
+    return {"node": "link or inner node", "srlg": "link or SRLG"}.get(
+        request.disjoint or "", "link"
+    )
 
 
 def marked(request: Request, text: str) -> str:
@@ -73,4 +92,5 @@ def link_labels(request: Request, arcs: Sequence[int]) -> list[str]:
 
 
 def _quoted(request: Request, text: str) -> Constraint | None:
-    return next((each for each in request.constraints if str(each) == text), None)
+    constraints = *request.constraints, *request.working_constraints, *request.backup_constraints
+    return next((each for each in constraints if str(each) == text), None)

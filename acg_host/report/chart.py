@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 
+from acg_host.model.demands import Placement
 from acg_host.model.numbers import show
 from acg_host.model.result import Result
 
@@ -11,7 +12,7 @@ class Chart:
     width, height = 440, 210
     right, top, bottom = 424, 12, 184
 
-    def __init__(self, result: Result) -> None:
+    def __init__(self, result: Result | Placement) -> None:
         bounds = [(p.seconds, p.lower_bound) for p in result.history if p.lower_bound is not None]
         costs = [(p.seconds, p.cost) for p in result.history if p.cost is not None]
         values = [value for _, value in (*bounds, *costs)]

@@ -60,24 +60,33 @@ class Drawing:
         self.thin = len(scene.route) > _MOST_MARKS
         # Each favourite has its own lane beside the route, so that none hides another.
         self.root_solutions = {
-            index: self._lines(path, (-1) ** lane * (5 + 3.5 * (lane // 2)))
+            index: self._lines(path, _lane(lane))
             for lane, (index, path) in enumerate(scene.root_solutions.items())
         }
+        self.others = [self._lines(path, _lane(k)) for k, path in enumerate(scene.others)]
         self.marks = self._marks(nodes)
         sure, guessed = nodes[~scene.guessed[nodes]], nodes[scene.guessed[nodes]]
         self.dots, self.hollow_dots = self._dots(sure), self._dots(guessed)
         self.cramped = False  # a name found no room beside its node
         self.names = self._names()
 
-    def _lines(self, arcs: Index, aside: float = 0) -> str:
+    def strokes(self, arcs: Index, aside: float) -> str:
+        """A line of its own for each arc, so many pixels to its left."""
+        return "".join(f"M{x} {y} {to_x} {to_y}" for x, y, to_x, to_y in self._ends(arcs, aside))
+
+    def _ends(self, arcs: Index, aside: float) -> list[list[int]]:
         network = self._scene.network
         starts, ends = self._points[network.tails[arcs]], self._points[network.heads[arcs]]
         along = ends - starts
         across = along[:, ::-1] * (1, -1) / np.maximum(np.hypot(*along.T), 1e-9)[:, None]
-        rows = np.rint(np.hstack([starts, ends]) + np.tile(aside * across, 2)).astype(int).tolist()
+        moved = np.hstack([starts, ends]) + np.tile(aside * across, 2)
+        rows: list[list[int]] = np.rint(moved).astype(int).tolist()
+        return rows
+
+    def _lines(self, arcs: Index, aside: float = 0) -> str:
         words = []
         pen: tuple[int, int] | None = None
-        for x, y, to_x, to_y in rows:
+        for x, y, to_x, to_y in self._ends(arcs, aside):
             # Corners are joined where one arc leads on from the last.
             joined = pen and abs(pen[0] - x) + abs(pen[1] - y) <= 3 * abs(aside)
             words.append(
@@ -94,7 +103,8 @@ class Drawing:
         """The most important first."""
         scene, network = self._scene, self._scene.network
         roles = dict(scene.roles)
-        stops = np.r_[network.heads[scene.route], network.tails[scene.route]].tolist()
+        arcs = np.concatenate([scene.route, *scene.others])
+        stops = np.r_[network.heads[arcs], network.tails[arcs]].tolist()
         for node in [*scene.labels, *([] if self.thin else stops)]:
             roles.setdefault(node, "stop")
         for node in [] if self.crowded else nodes.tolist():
@@ -134,6 +144,11 @@ class Drawing:
                 names.append(name)
                 taken = np.vstack([taken, box])
         return names
+
+
+def _lane(rank: int) -> float:
+    """Pixels beside the route, on either side in turn."""
+    return (-1.0) ** rank * (5 + 3.5 * (rank // 2))
 
 
 def _places(mark: Mark, further: int) -> Iterator[tuple[Name, Floats]]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import jinja2
 from markupsafe import Markup
 
-from acg_host.host.caveats import used_metrics
+from acg_host.host.caveats import compared_metrics, used_metrics
 from acg_host.model import wording
 from acg_host.model.arrays import Index
 from acg_host.model.numbers import show
@@ -18,11 +18,12 @@ from acg_host.model.result import Result
 from acg_host.report.chart import Chart
 from acg_host.report.drawing import Drawing, drawings
 from acg_host.report.output_file import OutputFile
-from acg_host.report.scene import MOST_FAVOURITES, Scene
+from acg_host.report.scene import MOST_FAVOURITES, AnswerScene
 
 # So many requests get a row and a section, and as many again of those that are not optimal.
 MOST_ROWS, MOST_SECTIONS = 1000, 10
 _MOST_HOPS = 500  # in a table of links
+_MOST_ROUTES = 100  # in a table of alternatives
 _UNPRINTABLE = re.compile(
     "[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]"
 )
@@ -39,7 +40,17 @@ def _short(value: float | None, unit: str = "") -> str:
     return show(value if value is None or abs(value) >= 1e5 else float(f"{value:.6g}"), unit)
 
 
-_TEMPLATES = jinja2.Environment(
+def _outline(request: Request, nodes: Sequence[object], arcs: Sequence[int]) -> str:
+    """A route on one line."""
+    names = [str(node) for node in nodes]
+    if len(names) > 8:
+        names[4:-3] = [f"({len(names) - 7:,} more)"]
+    links = wording.link_labels(request, arcs)
+    over = f" ({', '.join(links[:7])}{', ...' * (len(links) > 7)})" if links else ""
+    return (" → ".join(names) + over)[:500]
+
+
+TEMPLATES = jinja2.Environment(
     loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
     autoescape=True,
     finalize=_printable,
@@ -48,8 +59,8 @@ _TEMPLATES = jinja2.Environment(
     lstrip_blocks=True,
     keep_trailing_newline=True,
 )
-_TEMPLATES.filters |= {"show": show, "short": _short, "grouped": "{:,}".format}
-_TEMPLATES.globals["wording"] = wording
+TEMPLATES.filters |= {"show": show, "short": _short, "grouped": "{:,}".format}
+TEMPLATES.globals |= {"wording": wording, "outline": _outline}
 
 
 class _Row(NamedTuple):
@@ -88,7 +99,7 @@ class Report:
             self._sections[number] = _section(number, request, result)
 
     def write(self, interrupted: bool = False) -> None:
-        page = _TEMPLATES.get_template("page.html").render(
+        page = TEMPLATES.get_template("page.html").render(
             rows=self._rows,
             sections=self._sections,
             tally=self._tally,
@@ -100,8 +111,8 @@ class Report:
 
 def picture(request: Request, result: Result) -> str:
     """The map with its legend, as an SVG file."""
-    scene = Scene(request, result)
-    return _TEMPLATES.get_template("picture.svg").render(
+    scene = AnswerScene(request, result)
+    return TEMPLATES.get_template("picture.svg").render(
         request=request, result=result, scene=scene, drawing=Drawing(scene, scene.part.nodes, 560)
     )
 
@@ -109,16 +120,16 @@ def picture(request: Request, result: Result) -> str:
 def _detail(request: Request | None, result: Result) -> str:
     if request and request.structure == "spanning_tree" and result.arcs:
         return f"a tree of {len(result.arcs):,} links"
-    names = [str(node) for node in result.nodes or ()]
-    if len(names) > 8:
-        names[4:-3] = [f"({len(names) - 7:,} more)"]
-    links = wording.link_labels(request, result.arcs or ()) if request else []
-    over = f" ({', '.join(links[:7])}{', ...' * (len(links) > 7)})" if links else ""
-    return (" → ".join(names) + over or result.reason or "")[:500]
+    if not request or result.arcs is None:
+        return (result.reason or "")[:500]
+    first, others = _outline(request, result.nodes or (), result.arcs), (result.paths or ())[1:]
+    if request.disjoint and others:
+        return f"{first}; backup {_outline(request, others[0].nodes, others[0].arcs)}"
+    return first + f"; and {len(others):,} more" * bool(others)
 
 
 def _section(number: int, request: Request, result: Result) -> Markup:
-    scene, network = Scene(request, result), request.network
+    scene, network = AnswerScene(request, result), request.network
     metrics = [name for name in used_metrics(request) if name != "hops"]
     objective = network.metric_name(request.objective) or request.objective
 
@@ -130,7 +141,7 @@ def _section(number: int, request: Request, result: Result) -> Markup:
     def same(arcs: Sequence[int] | None) -> bool:
         return result.arcs is not None and set(arcs or ()) == set(result.arcs)
 
-    text = _TEMPLATES.get_template("section.html").render(
+    text = TEMPLATES.get_template("section.html").render(
         number=number,
         request=request,
         result=result,
@@ -143,6 +154,9 @@ def _section(number: int, request: Request, result: Result) -> Markup:
             for index, arcs in scene.root_solutions.items()
         },
         metrics=metrics,
+        compared=compared_metrics(request),
+        most_routes=_MOST_ROUTES,
+        most_hops=_MOST_HOPS,
         link_labels=wording.link_labels(request, result.arcs or ()),
         hops=scene.route[:_MOST_HOPS].tolist(),
     )

@@ -9,7 +9,10 @@ import pytest
 
 from tests.support import ACG, ROOT, fenced
 
-PAGES = ["README.md", *(f"docs/{p}.md" for p in ("command-line", "python", "plugins", "generic"))]
+PAGES = [
+    "README.md",
+    *(f"docs/{p}.md" for p in ("command-line", "python", "plugins", "generic", "routes")),
+]
 PROGRAMS = {"acg": ACG, ".venv/bin/acg": ACG, "python": [sys.executable]}
 
 

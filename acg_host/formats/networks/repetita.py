@@ -11,19 +11,15 @@ _ENDS = {"src": "source", "dest": "target", "dst": "target"}
 
 
 def read_repetita(text: str, name: str, directed: bool | None) -> Network:
-    rows = [
-        (words, line)
-        for line, written in enumerate(text.split("\n"), 1)
-        if (words := written.split()) and words[0] != "#"
-    ]
+    rows = worded_rows(text)
     starts = {words[0].upper(): i for i, (words, _) in enumerate(rows) if len(words) == 2}
     if not starts.get("NODES", len(rows)) < starts.get("EDGES", -1):
         raise InputError(
             f"{name} line {rows[-1][1]}: the file ends without an EDGES section after its NODES. "
             "Add it, or copy the file again if it was cut off."
         )
-    nodes = _section(rows[starts["NODES"] : starts["EDGES"]], name)
-    links = _section(rows[starts["EDGES"] :], name)
+    nodes = section(rows[starts["NODES"] : starts["EDGES"]], name)
+    links = section(rows[starts["EDGES"] :], name)
     for position, (node, _) in enumerate(nodes):
         node["id"] = position
         if number(node.get("x")) == number(node.get("y")) == 0:  # the format's "unknown"
@@ -33,7 +29,16 @@ def read_repetita(text: str, name: str, directed: bool | None) -> Network:
     )
 
 
-def _section(rows: list[tuple[list[str], int]], name: str) -> list[tuple[dict[str, Any], int]]:
+def worded_rows(text: str) -> list[tuple[list[str], int]]:
+    """The words of each line that has any, and its number."""
+    return [
+        (words, line)
+        for line, written in enumerate(text.split("\n"), 1)
+        if (words := written.split()) and words[0] != "#"
+    ]
+
+
+def section(rows: list[tuple[list[str], int]], name: str) -> list[tuple[dict[str, Any], int]]:
     (title, count), start = rows[0]
     if len(rows) < 2 or number(count) != len(rows) - 2:
         raise InputError(

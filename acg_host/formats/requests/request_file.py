@@ -1,9 +1,11 @@
 """One request, as a YAML or JSON document."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeVar
 
+from acg_host.formats.requests import routes
 from acg_host.formats.requests.constraints import constraint_from, flag_from, known_keys, name_from
 from acg_host.formats.text.decoding import quoted
 from acg_host.formats.text.entries import as_written, line_of
@@ -15,7 +17,15 @@ from acg_host.model.request import Request
 
 _ENDS: dict[Structure, tuple[str, ...]] = {"path": ("source", "target"), "spanning_tree": ("root",)}
 _KEYS = ("network", "source", "target", "minimize", "constraints")
-_KEYS_ALL = (*_KEYS, "structure", "root", "directed", "name")
+_KEYS_ALL = (
+    *_KEYS,
+    "structure",
+    "root",
+    "directed",
+    "name",
+    *routes.READERS,
+    *routes.CONSTRAINT_KEYS,
+)
 
 _T = TypeVar("_T")
 
@@ -31,7 +41,7 @@ def request_from(
         raise InputError(
             f"{name} line 1: this is not one request. Give the keys {', '.join(_KEYS)}."
         )
-    fields = _Fields(document, name)
+    fields = Fields(document, name)
     structure = fields.get("structure", _structure) or "path"
     for key in ("source", "target", "root"):
         if key in fields.keys and key not in _ENDS[structure]:
@@ -49,7 +59,7 @@ def request_from(
                 "Do not ask for directed ones."
             )
         directed = False
-    constraints = [constraint_from(item, where) for item, where in fields.constraints()]
+    constraints = [constraint_from(item, where) for item, where in fields.items("constraints")]
     minimize, title = fields.get("minimize", name_from), fields.get("name", name_from)
     location = fields.required("network")
     if not location.startswith("topohub:"):
@@ -58,7 +68,7 @@ def request_from(
         network = load(location, directed)
     except InputError as error:
         raise InputError(f"{fields.where('network')}: {error}") from None
-    return Request(
+    request = Request(
         network,
         source,
         target[0] if target else None,
@@ -68,12 +78,26 @@ def request_from(
         name=title or name,
         where=fields.where(_ENDS[structure][0]),
     )
+    return _with_routes(request, fields)
 
 
-class _Fields:
+def _with_routes(request: Request, fields: "Fields") -> Request:
+    given: dict[str, Any] = {key: fields.get(key, read) for key, read in routes.READERS.items()}
+    for key in routes.CONSTRAINT_KEYS:
+        given[key] = [constraint_from(item, where) for item, where in fields.items(key)]
+    given = {key: value for key, value in given.items() if value}
+    try:
+        return replace(request, **given)
+    except InputError as error:
+        raise InputError(f"{fields.where(next(iter(given)))}: {error}") from None
+
+
+class Fields:
     """The top-level keys of a request, in any letter case."""
 
-    def __init__(self, document: Mapping[str, Any], name: str) -> None:
+    def __init__(
+        self, document: Mapping[str, Any], name: str, keys: Sequence[str] = _KEYS_ALL
+    ) -> None:
         self._document, self._name = document, name
         for key in document:
             for usual, synonyms in (("source", SOURCE), ("target", TARGET)):
@@ -82,7 +106,7 @@ class _Fields:
                         f"{self._at(key)}a request has no key {quoted(key)}. "
                         f'Did you mean "{usual}"?'
                     )
-        self.keys = known_keys(document, _KEYS_ALL, "a request", self._at)
+        self.keys = known_keys(document, keys, "a request", self._at)
 
     def _at(self, key: str) -> str:
         return f"{self._name} line {line_of(self._document, key)}: "
@@ -103,11 +127,12 @@ class _Fields:
             raise InputError(f"{self.where(key)}: the request has no {key}. Add it.")
         return value
 
-    def constraints(self) -> list[tuple[object, str]]:
-        items = self._document.get(self.keys.get("constraints", ""))
-        where = self.where("constraints")
+    def items(self, key: str) -> list[tuple[object, str]]:
+        """Those of a list, each with its place."""
+        items = self._document.get(self.keys.get(key, ""))
+        where = self.where(key)
         if items is not None and not isinstance(items, list):
-            raise InputError(f'{where}: constraints is not a list. Start each one with "- ".')
+            raise InputError(f'{where}: {key} is not a list. Start each one with "- ".')
         return [
             (item, f"{self._name} line {line_of(item)}" if isinstance(item, Mapping) else where)
             for item in items or ()

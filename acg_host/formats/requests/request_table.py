@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from acg_host.formats.requests.constraints import flag_from
+from acg_host.formats.requests.routes import route_cells, route_role
 from acg_host.formats.text.decoding import clean, quoted, read_lines
 from acg_host.formats.text.headings import USUAL_METRICS, end_columns, repeated, snake, squash
 from acg_host.formats.text.tables import (
@@ -46,9 +47,12 @@ class BadRow(NamedTuple):
 
 
 def read_requests(
-    table: str | Path, network: Network, warn: Callable[[str], None]
+    table: str | Path, network: Network, warn: Callable[[str], None], *, as_demands: bool = False
 ) -> Iterator[Request | BadRow]:
-    """Reads the header now, and the rows in constant memory as they are asked for."""
+    """Reads the header now, and the rows in constant memory as they are asked for.
+
+    as_demands: a bandwidth of 0 is kept, though as a constraint it asks for nothing.
+    """
     name, lines = str(table), read_lines(table)
     header = find_header(clean(line, name, number) for number, line in enumerate(lines, 1))
     if header is None:
@@ -72,7 +76,7 @@ def read_requests(
     cells = (row[0][i] for row in sample if not isinstance(row, BadRow) for i in limits)
     marks = decimal_marks(cells, header.separator)
     return (
-        row if isinstance(row, BadRow) else _request(*row, roles, marks, network)
+        row if isinstance(row, BadRow) else _request(*row, roles, marks, network, as_demands)
         for row in chain(sample, rows)
     )
 
@@ -87,7 +91,7 @@ def _roles(header: Header, network: Network, where: str) -> tuple[dict[str, int]
     for column, heading in enumerate(header.cells):
         if column in roles.values():
             continue
-        role = _ROLES.get(keys[column]) or _limit(heading, network)
+        role = _ROLES.get(keys[column]) or route_role(heading, network) or _limit(heading, network)
         if role is None:
             ignored.append(heading or f"column {column + 1}")
         elif roles.setdefault(role, column) != column:
@@ -152,7 +156,7 @@ def _check_length(row: Row, header: Header, needed: int, where: str) -> None:
 
 
 def _request(
-    row: Row, where: str, roles: dict[str, int], marks: str, network: Network
+    row: Row, where: str, roles: dict[str, int], marks: str, network: Network, as_demands: bool
 ) -> Request | BadRow:
     cells = {role: cell for role, column in roles.items() if (cell := row[column].strip())}
     name = cells.get("id", where)
@@ -160,20 +164,22 @@ def _request(
         for end in ("source", "target"):
             if end not in cells:
                 raise InputError(f"the {end} is missing. Fill it in, or remove the row.")
-        constraints = _limits(cells, marks, where)
+        constraints = _limits(cells, marks, where, as_demands)
         if "via" in cells:
             ordered = flag_from(cells.get("ordered", False), "ordered")
             constraints.append(Include(_nodes(cells["via"], network), ordered, where=where))
         if "avoid" in cells:
             constraints.append(Exclude(_nodes(cells["avoid"], network), where=where))
+        source, target = (_node(cells[end], network) for end in ("source", "target"))
+        minimize, routes = cells.get("minimize"), route_cells(cells, marks, network)
+        return Request(
+            network, source, target, minimize, constraints, name=name, where=where, **routes
+        )
     except InputError as error:
         return BadRow(name, InputError(f"{where}: {error}"))
-    source, target = (_node(cells[end], network) for end in ("source", "target"))
-    minimize = cells.get("minimize")
-    return Request(network, source, target, minimize, constraints, name=name, where=where)
 
 
-def _limits(cells: dict[str, str], marks: str, where: str) -> list[Constraint]:
+def _limits(cells: dict[str, str], marks: str, where: str, as_demands: bool) -> list[Constraint]:
     limits: dict[str, dict[str, float]] = {}
     for role, cell in cells.items():
         side, _, metric = role.partition(" ")
@@ -185,7 +191,7 @@ def _limits(cells: dict[str, str], marks: str, where: str) -> list[Constraint]:
     constraints: list[Constraint] = []
     for metric, sides in limits.items():
         if _is_per_link(metric):
-            if sides["min"]:
+            if sides["min"] or as_demands:
                 own = None if metric == "bandwidth" else metric
                 constraints.append(Bandwidth(sides["min"], own, where=where))
         elif _is_loss(metric):

@@ -15,6 +15,7 @@ from acg_host.model.errors import InputError
 from acg_host.model.limits import in_unit_of
 from acg_host.model.metric_names import bandwidth_metric, is_per_link, is_spare
 from acg_host.model.network import Network
+from acg_host.model.numbers import show
 from acg_host.model.request import Request
 from acg_host.search.atomics import Atomics
 from acg_host.search.placement.traffic import Traffic
@@ -28,7 +29,7 @@ class PlacementPlan:
     def __init__(self, request: PlacementRequest) -> None:
         self.request, network = request, request.network
         self.capacity = _capacity_metric(network, request.capacity)
-        plain = Request(network, None, None, request.minimize)
+        plain = request.single
         self._costs = network.metric(plain.objective)
         self.minimize = network.metric_name(plain.objective) or plain.objective
         self.warnings = dict.fromkeys(caveats(plain, network, False) + self._doubts())
@@ -36,6 +37,7 @@ class PlacementPlan:
         rows = np.array([self._row(demand) for demand in request.demands]).reshape(-1, 3)
         self._sources, self._targets = np.ascontiguousarray(rows[:, :2].T, np.int32)
         self._bandwidths = rows[:, 2].astype(float)
+        self.warnings.update(dict.fromkeys(self._too_large()))
         self._assigned = [_NO_ATOMICS] * len(rows)
         self._filters = np.zeros(len(rows), np.int32)
         self._struck = {bytes(network.arcs): 0}  # each distinct filter's flags, and its number
@@ -59,6 +61,20 @@ class PlacementPlan:
                 for other in filter(is_spare, network.metrics)
             ][:1]
         return found
+
+    def _too_large(self) -> list[str]:
+        """Under `cost` such a demand is left out, with its reason. Otherwise it is placed."""
+        network = self.request.network
+        largest, unit = network.metric(self.capacity).max(), network._unit(self.capacity)
+        above = np.flatnonzero(self._bandwidths > largest)
+        if self.request.objective == "cost" or not len(above):
+            return []
+        others = f", and so are {len(above) - 1:,} more" * (len(above) > 1)
+        return [
+            f'The demand "{self.request.demands[above[0]].name}", of '
+            f"{show(self._bandwidths[above[0]], unit)}, is larger than any link{others}. The "
+            f"largest link has {show(largest, unit)}."
+        ]
 
     def constraints(self, demand: int) -> Sequence[Constraint]:
         return (*self.request.demands[demand].constraints, *self.request.constraints)

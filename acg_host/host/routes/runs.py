@@ -160,13 +160,14 @@ class PairRun(_RoutesRun):
         return best.routes
 
     def _differences(self) -> list[Difference]:
-        request = self._request
-        network = request.network._starting_at(self._plan.formulation.source)
+        request, formulation = self._request, self._plan.formulation
+        network = request.network._starting_at(formulation.source)
         with located(request.where):
-            return [
+            differences = [
                 Difference(network._terms(metric), in_unit_of(network, metric, most))
                 for metric, most in request.max_difference.items()
             ]
+        return differences if formulation.source != formulation.target else []
 
     @contextlib.contextmanager
     def _ranged(self, side: int, ranges: Sequence[Range]) -> Iterator[Router]:

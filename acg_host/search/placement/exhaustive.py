@@ -49,9 +49,13 @@ class Exhaustive:
             interrupts.checkpoint()
             if step > _MOST_STEPS or deadline.expired:
                 return None
-        # That no more can be carried says nothing of the cost once all are.
-        carried_all = self._generation.goal.name == "left_out" and incumbent.complete
-        return incumbent.prove(np.inf) if complete and not carried_all else None
+        if not complete:
+            return None
+        if self._generation.goal.name == "left_out":
+            if incumbent.complete:  # that no more can be carried says nothing of the cost
+                return None
+            incumbent.prove_left_out(incumbent.score.left_out)
+        return incumbent.prove(np.inf)
 
     def _tighten(self) -> None:
         """Sets what a better placement must keep to: a limit on each load, and on the excesses."""

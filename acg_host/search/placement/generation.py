@@ -59,6 +59,8 @@ class ColumnGeneration:
             incumbent.prove(bound)
         elif bound > goal.fitting:
             incumbent.prove(np.inf)
+            if goal.name == "left_out":
+                incumbent.prove_left_out(bound)
 
     def run(self, tolerance: float, deadline: Deadline, done: Callable[[], bool]) -> None:
         """Until the bound is within this share of the LP's value, or tails off."""

@@ -42,6 +42,7 @@ class Incumbent:
         self.routing = Routing.empty(len(traffic))
         self.alone = self.routing  # each demand's cheapest route in the empty network
         self.bound = 0.0  # inf if they are proven not to fit
+        self._least_left_out = 0.0  # of their bandwidth
         self._grain = _common_divisor(traffic.bandwidths)
         if traffic.objective == "cost":
             self._grain *= _common_divisor(traffic.costs)
@@ -59,6 +60,14 @@ class Incumbent:
     @property
     def proven(self) -> bool:
         return self.bound >= self.value * (1 - TOLERANCE)
+
+    @property
+    def most_carried(self) -> float:
+        """No placement carries more bandwidth."""
+        bandwidths = self._traffic.bandwidths
+        most = float(bandwidths[~self.hopeless].sum()) - self._least_left_out
+        carried = float(bandwidths[self.routing.placed].sum())
+        return most if most > carried * (1 + NOISE) else carried
 
     def restrict(self, wanted: Flags) -> None:
         self.wanted = wanted
@@ -79,9 +88,15 @@ class Incumbent:
             self.bound = bound
             self._record()
 
+    def prove_left_out(self, bandwidth: float) -> None:
+        if grain := _common_divisor(self._traffic.bandwidths):
+            noise = NOISE * self._traffic.bandwidths.sum()
+            bandwidth = math.ceil((bandwidth - noise) / grain) * grain
+        self._least_left_out = max(self._least_left_out, bandwidth)
+
     def forget_proofs(self) -> None:
         """After a plugin has failed."""
-        self.bound = 0.0
+        self.bound = self._least_left_out = 0.0
         self.hopeless[:] = False
 
     def _score(self, routing: Routing) -> Score:

@@ -1,0 +1,1 @@
+"""Traffic matrices: request tables, REPETITA's demands files, and those in SNDlib's networks."""

@@ -1,0 +1,53 @@
+"""A placement as a YAML or JSON document, in which each demand may have any constraints."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from acg_host.formats.detect import read_network
+from acg_host.formats.requests.constraints import constraint_from, flag_from, name_from
+from acg_host.formats.requests.request_file import Fields
+from acg_host.formats.requests.routes import amount_from
+from acg_host.model.demands import Demand, PlacementRequest, objective_from
+from acg_host.model.errors import InputError
+
+_KEYS = ("network", "demands", "objective", "minimize", "capacity", "constraints", "directed")
+_DEMAND_KEYS = ("source", "target", "bandwidth", "constraints", "name")
+
+
+def placement_from(
+    document: object, name: str, directed: bool | None
+) -> tuple[PlacementRequest, str | None]:
+    """With the file that holds its demands, if it names one rather than list them."""
+    if not isinstance(document, Mapping):
+        raise InputError(f"{name} line 1: this is no placement. Give the keys {', '.join(_KEYS)}.")
+    fields, folder = Fields(document, name, _KEYS), Path(name).parent
+    if not (location := fields.required("network")).startswith("topohub:"):
+        location = str(folder / location)
+    if directed is None:
+        directed = fields.get("directed", flag_from)
+    try:
+        network = read_network(location, directed=directed)
+    except InputError as error:
+        raise InputError(f"{fields.where('network')}: {error}") from None
+    listed = isinstance(document.get(fields.keys.get("demands")), list)
+    table = None if listed else fields.get("demands", name_from)
+    request = PlacementRequest(
+        network,
+        [_demand(item, where, name) for item, where in fields.items("demands")] if listed else [],
+        fields.get("objective", lambda value, _: objective_from(value)) or "cost",
+        fields.get("minimize", name_from),
+        fields.get("capacity", name_from),
+        [constraint_from(item, where) for item, where in fields.items("constraints")],
+    )
+    return request, table and str(folder / table)
+
+
+def _demand(item: object, where: str, name: str) -> Demand:
+    if not isinstance(item, Mapping):
+        raise InputError(f"{where}: a demand needs the keys source, target and bandwidth.")
+    fields = Fields(item, name, _DEMAND_KEYS)
+    ends = fields.required("source"), fields.required("target")
+    if (bandwidth := fields.get("bandwidth", amount_from)) is None:
+        raise InputError(f"{where}: the demand has no bandwidth. Add it.")
+    constraints = [constraint_from(each, place) for each, place in fields.items("constraints")]
+    return Demand(*ends, bandwidth, constraints, fields.get("name", name_from) or "", where=where)
