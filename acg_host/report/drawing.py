@@ -124,7 +124,8 @@ class Drawing:
     def _names(self) -> list[Name]:
         """Each takes the place that hides the least. Only a plain node's may be left out."""
         scene, names = self._scene, []
-        ends = scene.network.tails[scene.route[:1000]], scene.network.heads[scene.route[:1000]]
+        arcs = np.concatenate([scene.route, *scene.others])[:1000]
+        ends = scene.network.tails[arcs], scene.network.heads[arcs]
         route = np.linspace(self._points[ends[0]], self._points[ends[1]], 12).reshape(-1, 2)
         route = np.tile(route, 2)
         spots = [(m.x, m.y, 3 if m.role == "plain" else 9) for m in self.marks]

@@ -1,5 +1,7 @@
 """Alternatives and pairs from flags, request files and tables, and on the page."""
 
+import csv
+
 import pytest
 
 import acg_host as acg
@@ -127,3 +129,25 @@ def test_the_page_lists_all_alternatives_and_draws_five(host, tmp_path):
     assert (result.status, len(result.paths)) == ("optimal", 6)
     assert "route 6" in page.text
     assert len([each for each in page.all("other") if each["tag"] == "path"]) == 4
+
+
+def test_columns_that_describe_the_best_routes_are_no_limits(tmp_path):
+    (table := tmp_path / "rows.csv").write_text(
+        "source,target,MaxDelay,MinCostDelay,MinDelayDelay\nLyon,Paris,9,4,4\n"
+    )
+    warnings = []
+    (request,) = read_requests(table, NETWORK, warnings.append)
+    assert [str(constraint) for constraint in request.constraints] == ["delay <= 9"]
+    assert '"MinCostDelay", "MinDelayDelay"' in warnings[0]
+
+
+@pytest.mark.parametrize("kind", ["random", "star"])
+def test_the_published_traps_get_their_published_optima(data, kind):
+    folder = data / "disjoint" / f"{kind}-1000"
+    table = folder / "tunnel_trap.csv"
+    flags = "--disjoint", "srlg", "--working-first", "--max-difference", "delay=1", "--json"
+    done = run_acg("solve", folder / "topo.csv", "--requests", table, *flags)
+    published = [int(row["WorkOpt"]) for row in csv.DictReader(table.read_text().splitlines())]
+    assert [(line["status"], line["cost"]) for line in json_lines(done)] == [
+        ("optimal", cost) for cost in published
+    ]

@@ -1,7 +1,7 @@
 """A table with one request a row, read as it is needed."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from itertools import chain, islice
 from pathlib import Path
 from typing import NamedTuple
@@ -110,12 +110,19 @@ def _limit(heading: str, network: Network) -> str | None:
             metric = key.replace(word, "", 1)
         else:
             continue
+        if _describes_a_route(squash(metric), known):
+            return None
         metric = known.get(squash(metric), metric)
         # These are not sums, and no constraint stands for them.
         if _is_per_link(metric) if side == "max" else _is_loss(metric):
             return None
         return f"{side} {'bandwidth' if metric == 'bw' else metric}"
     return None
+
+
+def _describes_a_route(name: str, known: Collection[str]) -> bool:
+    """Two metrics, as in MinCostDelay: the delay of the cheapest route, and not a limit."""
+    return name not in known and any(name.removeprefix(first) in known for first in known)
 
 
 def _is_per_link(metric: str) -> bool:
