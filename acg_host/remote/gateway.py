@@ -10,6 +10,7 @@ from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from functools import partial
+from pathlib import Path
 from typing import Any, Self
 
 import grpc
@@ -18,7 +19,9 @@ from acg_host.contract import atomic_pb2 as pb
 from acg_host.contract import wire
 from acg_host.model.deadline import Deadline
 from acg_host.model.errors import InputError
-from acg_host.remote.accounts import QueryBudget
+from acg_host.remote.budgets import Ledger, QueryBudget
+from acg_host.remote.deny_list import DenyList
+from acg_host.remote.offer import LimitPolicy
 from acg_host.remote.tenant import MOST_CALLS, Tenant
 from acg_host.runtime.entry import Entry, Tls
 from acg_host.runtime.listen import client_name, listen, make_server
@@ -44,6 +47,9 @@ class AccessPolicy:
     budgets: Mapping[str, int] = field(default_factory=dict)  # by client, in place of `budget`
     period: float = math.inf
     idle: float = 300
+    ledger: Path | None = None  # the file that keeps the budgets
+    limits: LimitPolicy = field(default_factory=LimitPolicy)
+    deny_list: Path | None = None
 
 
 class Gateway:
@@ -59,11 +65,16 @@ class Gateway:
                 f"Allow from 1 to {MOST_CLIENTS}, and run another server for the rest."
             )
         self._policy, self._cleanup, self._stopping = policy, ProcessCleanup(), threading.Event()
+        self._denied = DenyList(policy.deny_list, clients, log) if policy.deny_list else ()
+        self._ledger = Ledger(policy.ledger)
         self._tenants = {
             client: Tenant(
                 client,
                 Plugin(entry, self._cleanup),
-                QueryBudget(policy.budgets.get(client, policy.budget), policy.period),
+                QueryBudget(
+                    self._ledger, client, policy.budgets.get(client, policy.budget), policy.period
+                ),
+                policy.limits,
                 policy.idle,
                 log,
             )
@@ -90,12 +101,15 @@ class Gateway:
 
     def _forward(self, method: str, request: Any, context: grpc.ServicerContext) -> Any:
         client = str(client_name(context)) if self._policy.tls else ANYONE
+        if client in self._denied:
+            reason = f'the client "{client}" is shut out by the server\'s owner'
+            context.abort(grpc.StatusCode.PERMISSION_DENIED, reason)
         return self._tenants[client].forward(method, request, context)
 
     def __enter__(self) -> Self:
         try:
             # A plugin that cannot start should fail now, and not at a client's first call.
-            next(iter(self._tenants.values())).plugin.connection(Deadline(math.inf))
+            next(iter(self._tenants.values())).connect(Deadline(math.inf))
             self._server.start()
         except BaseException:
             self.__exit__()
@@ -108,6 +122,8 @@ class Gateway:
         while not self._stopping.wait(min(1, self._policy.idle / 2)):
             for tenant in self._tenants.values():
                 tenant.expire()
+                if tenant.client in self._denied:
+                    tenant.plugin.discard()  # which ends its calls in flight
 
     def wait(self) -> None:
         self._stopping.wait()
@@ -122,3 +138,4 @@ class Gateway:
                     pool.submit(tenant.plugin.stop)
         finally:
             self._cleanup.close()
+            self._ledger.close()

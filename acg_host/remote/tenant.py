@@ -1,7 +1,7 @@
 """One client's own process of the plugin, and the calls forwarded to it."""
 
 import contextlib
-import math
+import sqlite3
 import threading
 import time
 from collections.abc import Callable
@@ -10,9 +10,12 @@ from typing import Any, NamedTuple, NoReturn
 import grpc
 
 from acg_host.contract import atomic_pb2 as pb
+from acg_host.contract.terms import LimitRefused, queries_in
 from acg_host.model.deadline import Deadline
-from acg_host.model.errors import PluginError
-from acg_host.remote.accounts import OpenAtomics, QueryBudget
+from acg_host.model.errors import InputError, PluginError
+from acg_host.remote.budgets import QueryBudget
+from acg_host.remote.offer import LimitPolicy, Offer, Withheld
+from acg_host.remote.open_atomics import OpenAtomics
 from acg_host.runtime.connection import BRIEF, Abandoned, Connection, is_oversized, status
 from acg_host.runtime.plugin import Plugin
 
@@ -34,7 +37,6 @@ _PASSED_ON = {
 class _Demand(NamedTuple):
     """What a request asks for."""
 
-    queries: int
     seconds: float
     uses: list[int]
     closes: list[int]
@@ -43,17 +45,15 @@ class _Demand(NamedTuple):
 def _demand(request: Any) -> _Demand:
     match request:
         case pb.SolveRequest():
-            queries = sum(max(1, len(task.cutoffs) // 8) for task in request.tasks)
             uses = [*(p.atomic for p in request.open), *(task.atomic for task in request.tasks)]
-            return _Demand(queries, request.seconds, uses, [*request.close])
+            return _Demand(request.seconds, uses, [*request.close])
         case pb.CheckRequest():
-            queries = sum(max(1, len(task.solutions.lengths) // 4) for task in request.tasks)
-            return _Demand(queries, request.seconds, [task.atomic for task in request.tasks], [])
+            return _Demand(request.seconds, [task.atomic for task in request.tasks], [])
         case pb.OpenRequest():
-            return _Demand(0, 0, [problem.atomic for problem in request.problems], [])
+            return _Demand(0, [problem.atomic for problem in request.problems], [])
         case pb.CloseRequest():
-            return _Demand(0, 0, [], [*request.atomics])
-    return _Demand(0, 0, [], [])
+            return _Demand(0, [], [*request.atomics])
+    return _Demand(0, [], [])
 
 
 class Tenant:
@@ -62,23 +62,36 @@ class Tenant:
         client: str,
         plugin: Plugin,
         budget: QueryBudget,
+        limits: LimitPolicy,
         idle: float,
         log: Callable[[str], None],
     ) -> None:
         self.client, self.plugin = client, plugin
         self._budget, self._atomics, self._log = budget, OpenAtomics(idle), log
         self._slots = threading.Semaphore(MOST_CALLS)
-        self._last: Connection | None = None
+        self._limits = limits
+        self._last: tuple[Connection, Offer] | None = None
+
+    def connect(self, deadline: Deadline) -> tuple[Connection, Offer]:
+        connection, last = self.plugin.connection(deadline), self._last
+        if last is None or last[0] is not connection:
+            self._last = last = connection, Offer(connection.declaration, self._limits)
+        return last
 
     def forward(self, method: str, request: Any, context: grpc.ServicerContext) -> Any:
-        demand = _demand(request)
-        if not self._budget.spend(demand.queries):
-            context.abort(_Code.RESOURCE_EXHAUSTED, self._spent())
         if not self._slots.acquire(blocking=False):
             context.abort(_Code.UNAVAILABLE, f"the client has {MOST_CALLS} calls in flight")
+        demand = _demand(request)
         self._atomics.enter(demand.uses)
         try:
-            reply = self._call(method, request, demand.seconds, context)
+            deadline = Deadline(min(context.time_remaining(), _LONGEST_CALL))
+            connection, offer = self._connect(deadline, context)
+            left = self._admit(request, offer, context)
+            reply = self._call(connection, method, request, demand.seconds, deadline, context)
+            if method == "Describe":
+                reply = offer.description()
+            if left is not None and method not in ("Open", "Close"):
+                reply.queries_left = left
             self._atomics.forget(demand.closes)
             return reply
         finally:
@@ -86,23 +99,35 @@ class Tenant:
             self._slots.release()
 
     def expire(self) -> None:
-        if (atomics := self._atomics.take_expired()) and (connection := self._last):
+        if (atomics := self._atomics.take_expired()) and (last := self._last):
             with contextlib.suppress(grpc.RpcError, ValueError):
-                connection.call("Close", pb.CloseRequest(atomics=atomics), 1)
+                last[0].call("Close", pb.CloseRequest(atomics=atomics), 1)
 
-    def _spent(self) -> str:
-        limit, period = self._budget.limit, self._budget.period
-        each = f" in each {period:g} s" if period < math.inf else ""
-        return (
-            f'the query budget of "{self.client}", {limit:.0f} queries{each}, is spent. '
-            "Ask the plugin's owner for more"
-        )
+    def _admit(self, request: Any, offer: Offer, context: grpc.ServicerContext) -> int | None:
+        """Holds a call against the owner's terms, and charges it. Returns the queries left."""
+        try:
+            offer.vet(request)
+            fits, left = self._budget.spend(queries := queries_in(request))
+        except LimitRefused as error:
+            context.abort(_Code.INVALID_ARGUMENT, str(error))
+        except Withheld as error:
+            context.abort(_Code.PERMISSION_DENIED, str(error))
+        except sqlite3.Error as error:
+            self._log(f"{self.client}: refused, since its budget cannot be recorded: {error}.")
+            context.abort(_Code.UNAVAILABLE, _FAILED)
+        if not fits:
+            context.abort(_Code.RESOURCE_EXHAUSTED, self._budget.refusal(queries, left))
+        return left
 
     def _call(
-        self, method: str, request: Any, seconds: float, context: grpc.ServicerContext
+        self,
+        connection: Connection,
+        method: str,
+        request: Any,
+        seconds: float,
+        deadline: Deadline,
+        context: grpc.ServicerContext,
     ) -> Any:
-        deadline = Deadline(min(context.time_remaining(), _LONGEST_CALL))
-        connection = self._connect(deadline, context)
         brief = seconds <= BRIEF and "budget" in connection.declaration.abilities
         timeout, began = deadline.left, time.monotonic()
         if brief:  # not worth the thread that cancelling takes, as long as a hang is bounded
@@ -123,15 +148,17 @@ class Tenant:
             self._log(f'{self.client}: Plugin "{self.plugin.name}" hung and was stopped.')
         return context.abort(_Code.DEADLINE_EXCEEDED, "the plugin did not answer in time")
 
-    def _connect(self, deadline: Deadline, context: grpc.ServicerContext) -> Connection:
+    def _connect(
+        self, deadline: Deadline, context: grpc.ServicerContext
+    ) -> tuple[Connection, Offer]:
         try:
-            self._last = connection = self.plugin.connection(deadline)
+            reached = self.connect(deadline)
         except Abandoned:
             context.abort(_Code.DEADLINE_EXCEEDED, "the plugin is still starting")
-        except PluginError as error:
+        except (InputError, PluginError) as error:
             self._log(f"{self.client}: {error}")
             context.abort(_Code.UNAVAILABLE, _FAILED)
-        return connection
+        return reached
 
     def _refuse(
         self, connection: Connection, error: grpc.RpcError, context: grpc.ServicerContext

@@ -33,6 +33,7 @@ def served(vendor: str, keys: Path) -> Iterator[str]:
         "--ca", str(keys / "operator" / "ca.pem"),
         "--allow", "operator",
         "--budget", "10000",
+        "--budget-file", str(keys / vendor / "budgets.sqlite"),
     ]  # fmt: skip
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:

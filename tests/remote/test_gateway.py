@@ -12,7 +12,7 @@ from acg_host.contract import atomic_pb2_grpc, wire
 from acg_host.contract.caching import Packer
 from acg_host.model.arrays import Ragged
 from acg_host.model.queries import Queries
-from acg_host.remote import accounts
+from acg_host.remote import open_atomics
 from acg_host.runtime.dial import open_channel
 from acg_host.sdk import Problem, Rule
 from tests.links import stalled
@@ -87,14 +87,6 @@ def test_each_client_has_a_budget_that_solve_and_check_draw_on(script):
     assert len(script.events("Solve", "Check")) == 3
 
 
-def test_a_budget_is_renewed_each_period(monkeypatch):
-    monkeypatch.setattr(accounts, "time", clock := type("Clock", (), {"monotonic": lambda: 0}))
-    budget = accounts.QueryBudget(2, period=60)
-    assert [budget.spend(2), budget.spend(1)] == [True, False]
-    clock.monotonic = lambda: 60
-    assert [budget.spend(2), budget.spend(1)] == [True, False]
-
-
 def test_an_idle_atomic_expires_but_not_during_a_call(script):
     with clients(script, "one", idle=0.1) as (one,):
         script.set("delay", seconds=0.4)
@@ -106,8 +98,8 @@ def test_an_idle_atomic_expires_but_not_during_a_call(script):
 
 
 def test_the_least_recently_used_atomics_make_room(monkeypatch):
-    monkeypatch.setattr(accounts, "MOST_ATOMICS", 2)
-    atomics = accounts.OpenAtomics(idle=600)
+    monkeypatch.setattr(open_atomics, "MOST_ATOMICS", 2)
+    atomics = open_atomics.OpenAtomics(idle=600)
     for used in ([1, 2, 3, 4], [1]):
         atomics.enter(used)
         atomics.leave(used)

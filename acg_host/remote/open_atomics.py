@@ -1,31 +1,11 @@
-"""What the gateway keeps count of for one client: its queries and its open atomics."""
+"""The atomics that one client of the gateway has open."""
 
-import math
 import threading
 import time
 from collections import Counter, OrderedDict
 from collections.abc import Iterable
 
 MOST_ATOMICS = 4096
-
-
-class QueryBudget:
-    """At most `limit` queries in each `period` of seconds."""
-
-    def __init__(self, limit: float = math.inf, period: float = math.inf) -> None:
-        self.limit, self.period = limit, period
-        self._spent, self._since = 0, time.monotonic()
-        self._lock = threading.Lock()
-
-    def spend(self, queries: int) -> bool:
-        """False, and nothing is spent, if not all of them fit."""
-        with self._lock:
-            if (now := time.monotonic()) - self._since >= self.period:
-                self._spent, self._since = 0, now
-            if self._spent + queries > self.limit:
-                return False
-            self._spent += queries
-            return True
 
 
 class OpenAtomics:
