@@ -1,14 +1,11 @@
 """The commands. Each loads what it needs only when it runs, so that start-up stays short."""
 
-import sys
 from typing import Annotated, Any
 
 import typer
 from typer.core import TyperGroup
 
 from acg_host.cli import certs, generate, inspect, place, plugins, serve, solve
-from acg_host.cli.terminal import complain
-from acg_host.model.errors import InputError, PluginError
 
 
 class _Commands(TyperGroup):
@@ -51,11 +48,3 @@ def _options(
     ] = False,
 ) -> None:
     pass
-
-
-def run() -> None:
-    try:
-        app(prog_name="acg")
-    except (InputError, PluginError) as error:
-        complain(f"error: {error}")
-        sys.exit(2 if isinstance(error, InputError) else 4)

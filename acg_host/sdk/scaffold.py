@@ -1,14 +1,17 @@
-"""Writes a new Python plugin from the files in templates/."""
+"""Writes a new Python plugin from the files in templates/, with a copy of the SDK."""
 
+import ast
 import keyword
 import re
 import sys
+from collections.abc import Iterator
 from importlib.util import find_spec
 from pathlib import Path
 from string import Template
 
 from acg_host.model.errors import InputError
 
+_PACKAGE = Path(__file__).parent.parent
 _TEMPLATES = Path(__file__).parent / "templates"
 
 
@@ -24,17 +27,50 @@ def scaffold(folder: Path) -> list[Path]:
         folder / template.stem.replace("MODULE", names["module"]): template.read_text("utf-8")
         for template in sorted(_TEMPLATES.glob("*.template"))
     }
+    copy = folder / "vendored_sdk"
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        if taken := [path.name for path in files if path.exists()]:
+        if taken := [path.name for path in (*files, copy) if path.exists()]:
             raise InputError(f"{folder} already has {', '.join(taken)}. Name another folder.")
         for path, text in files.items():
             path.write_text(Template(text).substitute(names), "utf-8")
+        for file in _sdk_files():
+            target = copy / file.relative_to(_PACKAGE.parent)
+            target.parent.mkdir(parents=True, exist_ok=True)
+            target.write_bytes(file.read_bytes())
     except OSError as error:
         raise InputError(
             f"{folder} cannot be written: {error.strerror}. Name another folder."
         ) from None
-    return list(files)
+    return [*files, copy]
+
+
+def _sdk_files() -> set[Path]:
+    """The modules that a running plugin imports, and their type stubs."""
+    found, waiting = {_PACKAGE / "py.typed"}, [_PACKAGE / "sdk" / "__init__.py"]
+    while waiting:
+        if (file := waiting.pop()) in found or not file.is_file():
+            continue
+        found.add(file)
+        waiting += [
+            file.with_suffix(".pyi"),
+            file.with_name("__init__.py"),
+            _PACKAGE / "__init__.py",
+        ]
+        for module in _imports(ast.parse(file.read_bytes())) if file.suffix == ".py" else ():
+            top, *rest = module.split(".")
+            if top == _PACKAGE.name and rest:
+                waiting.append(_PACKAGE.joinpath(*rest).with_suffix(".py"))
+    return found
+
+
+def _imports(node: ast.AST) -> Iterator[str]:
+    """Each name that may be a module, but for those that only a type checker imports."""
+    if isinstance(node, ast.ImportFrom) and node.module:
+        yield from (node.module, *(f"{node.module}.{alias.name}" for alias in node.names))
+    elif not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
+        for child in ast.iter_child_nodes(node):
+            yield from _imports(child)
 
 
 def _module(name: str) -> str:

@@ -1,6 +1,10 @@
 """`acg plugins check` and `acg plugins new`."""
 
+import site
+import subprocess
+import sys
 import tomllib
+from pathlib import Path
 
 import pytest
 
@@ -68,3 +72,23 @@ def test_a_folder_that_cannot_be_used_is_bad_input(tmp_path, folder, words):
     (tmp_path / "file").touch()
     with pytest.raises(acg.InputError, match=words):
         scaffold(tmp_path / folder)
+
+
+def test_a_new_plugins_copy_of_the_sdk_is_whole_and_needs_only_what_it_declares(tmp_path):
+    scaffold(folder := tmp_path / "acme")
+    code = (
+        "import sys; sys.path[:0] = sys.argv[1:]; import acme, acg_host.sdk.service, grpc_health;"
+        "print(*(getattr(module, '__file__', '') for module in list(sys.modules.values())))"
+    )
+    packages = Path(site.getsitepackages()[0])
+    command = [sys.executable, "-S", "-I", "-c", code, folder, folder / "vendored_sdk", packages]
+    files = [Path(file) for file in subprocess.check_output(command, text=True).split()]
+    assert all(file.is_relative_to(folder) for file in files if "acg_host" in file.parts)
+    used = {file.relative_to(packages).parts[0] for file in files if file.is_relative_to(packages)}
+    assert {name for name in used if "grpc" not in name} <= {
+        "google",
+        "numpy",
+        "typing_extensions.py",
+    }
+    project = tomllib.loads((folder / "pyproject.toml").read_text())["project"]
+    assert not any("acg" in requirement for requirement in project["dependencies"])
