@@ -19,7 +19,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from dataclasses import dataclass, field
 from importlib.metadata import version
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from acg_host.contract import host_pb2 as pb
 from acg_host.formats import BadRow
@@ -43,13 +43,11 @@ from acg_host.service.worker import Unwanted, answer_all
 
 _DIAL = 5  # seconds
 _SILENCE = 20  # seconds after which a scheduler that does not reply counts as lost
+_FETCH = 10  # seconds for answers to come from a worker, before the scheduler is checked on
 _SLOWEST_LINK = 100_000  # bytes a second, at which a network may travel on top of that
 _NO_WORKERS = 60  # seconds for which a cluster without workers is waited for
 _AHEAD = 16  # tasks in flight for each thread of the cluster
-_TASK_SECONDS, _LARGEST_TASK = (
-    0.1,
-    32,
-)  # a task costs Dask milliseconds, so quick requests share one
+_TASK_SECONDS, _LARGEST_TASK = 0.1, 32  # quick requests share a task, which costs milliseconds
 _TRIES = 2  # within each, Dask itself tolerates the loss of several workers
 # A row of the table in Dask's warning, for a package whose versions can break its protocol.
 _MISMATCH = re.compile(r"^\| (dask|python) +\| (.+?) +\| (.+?) +\| (.+?) +\|$", re.MULTILINE)
@@ -72,6 +70,18 @@ class _Task:
     jobs: list[tuple[Request | BadRow, bytes | InputError]] = field(default_factory=list)
     arcs: int = 0  # of its network, if no earlier task has that
     future: distributed.Future[list[bytes | str]] | None = None
+
+
+class _Client(distributed.Client):
+    def __init__(self, address: str) -> None:
+        super().__init__(address, timeout=_DIAL, set_as_default=False)  # type: ignore[no-untyped-call]
+
+    def start(self, **options: Any) -> None:
+        """Dask's own timeout leaves out the handshake, in which a frozen scheduler hangs."""
+        super().start(callback_timeout=2 * _DIAL, **options)  # type: ignore[no-untyped-call]
+
+    def __del__(self) -> None:
+        """Dask's would close one that never connected, which can deadlock in garbage collection."""
 
 
 class Cluster:
@@ -201,7 +211,7 @@ class Cluster:
         deserted = 0
         while True:
             with contextlib.suppress(TimeoutError):
-                replies = future.result(timeout=_SILENCE if future.done() else 1)
+                replies = future.result(timeout=_FETCH if future.done() else 1)
                 self._mismatch = ""
                 return replies
             deserted = 0 if self._thread_count() else deserted + 1
@@ -223,10 +233,12 @@ class Cluster:
 
 def _connect(address: str) -> tuple[distributed.Client, str]:
     """With the versions that differ, in words."""
+    mismatch = distributed.versions.VersionMismatchWarning
+    warnings.simplefilter("ignore", mismatch)  # Dask repeats it each time that it reconnects
     try:
         with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always", distributed.versions.VersionMismatchWarning)
-            client = distributed.Client(address, timeout=_DIAL, set_as_default=False)
+            warnings.simplefilter("always", mismatch)
+            client = _Client(address)
     except OSError:
         raise PluginError(
             f"No Dask scheduler answers at {address}. Start one with `dask scheduler`, and "

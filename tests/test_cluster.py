@@ -146,6 +146,7 @@ def test_a_frozen_scheduler_counts_as_lost(dask, cluster, gate, threads, monkeyp
 
     def freeze():
         monkeypatch.setattr(module, "_SILENCE", 0.5)
+        monkeypatch.setattr(module, "_FETCH", 0.5)
         dask.scheduler.suspend()
 
     try:
@@ -157,6 +158,16 @@ def test_a_frozen_scheduler_counts_as_lost(dask, cluster, gate, threads, monkeyp
             batch.result(60)
     finally:
         dask.scheduler.resume()
+
+
+def test_a_scheduler_that_is_frozen_from_the_start_is_given_up(monkeypatch):
+    """The system accepts connections for it."""
+    monkeypatch.setattr(module, "_DIAL", 0.2)
+    with (
+        socket.create_server(("127.0.0.1", 0)) as frozen,
+        pytest.raises(acg.PluginError, match="No Dask scheduler answers"),
+    ):
+        module.Cluster(f"tcp://127.0.0.1:{frozen.getsockname()[1]}", print)
 
 
 def test_versions_that_differ_are_named_when_the_scheduler_hangs_up(dask, monkeypatch):
