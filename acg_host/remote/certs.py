@@ -1,5 +1,6 @@
 """A small certificate authority: one key that signs certificates for servers and clients."""
 
+import contextlib
 import ipaddress
 import os
 import re
@@ -165,8 +166,10 @@ def _write(files: Files, certificate: x509.Certificate, key: ec.EllipticCurvePri
         raise InputError(f"{path} exists and is never overwritten. Move it, or use another folder.")
     try:
         files.key.parent.mkdir(parents=True, exist_ok=True)
-        _create(files.key, secret, 0o600)
-        _create(files.certificate, certificate.public_bytes(pem), 0o644)
+        with contextlib.ExitStack() as undo:  # half a pair would stand in the way of the next try
+            _create(files.key, secret, 0o600, undo)
+            _create(files.certificate, certificate.public_bytes(pem), 0o644, undo)
+            undo.pop_all()
     except OSError as error:
         raise InputError(
             f"{error.filename or files.key} cannot be written: {error.strerror}. "
@@ -175,7 +178,8 @@ def _write(files: Files, certificate: x509.Certificate, key: ec.EllipticCurvePri
     return files
 
 
-def _create(path: Path, data: bytes, mode: int) -> None:
+def _create(path: Path, data: bytes, mode: int, undo: contextlib.ExitStack) -> None:
     """The mode is set at creation, so a key is never readable by others even for a moment."""
     with os.fdopen(os.open(path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, mode), "wb") as file:
+        undo.callback(path.unlink)
         file.write(data)

@@ -7,6 +7,7 @@ from acg_host.host.host import Host
 from acg_host.model.errors import InputError, PluginError
 from acg_host.model.request import Options, Request
 from acg_host.report import picture
+from acg_host.runtime.command import as_command
 
 
 def main(arguments: list[str]) -> None:
@@ -19,8 +20,9 @@ def main(arguments: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    try:
-        main(sys.argv[1:])
-    except (InputError, PluginError) as error:
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(2 if isinstance(error, InputError) else 4)
+    with as_command():
+        try:
+            main(sys.argv[1:])
+        except (InputError, PluginError) as error:
+            print(f"error: {error}", file=sys.stderr)
+            sys.exit(2 if isinstance(error, InputError) else 4)

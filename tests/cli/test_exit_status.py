@@ -73,3 +73,9 @@ main()
     done = subprocess.run([sys.executable, "-c", script, "fail"], capture_output=True)
     assert done.returncode == 6
     assert done.stderr.splitlines()[-1].startswith(b"error: ")
+
+
+def test_a_full_disk_leaves_no_half_of_a_key_pair(tmp_path):
+    command = ["/bin/sh", "-c", 'ulimit -f 0; exec "$@"', "sh", *ACG, "certs", "ca", tmp_path]
+    assert subprocess.run(command, capture_output=True).returncode == 2
+    assert not any(tmp_path.iterdir())

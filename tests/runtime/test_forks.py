@@ -1,12 +1,14 @@
 """A Host or a Client that is carried into a forked child, as under gunicorn or multiprocessing."""
 
 import os
+import pickle
 import signal
 import subprocess
 import sys
 
 import psutil
 
+import acg_host as acg
 from tests.support import ROOT, is_gone, wait_until
 
 PRELUDE = """
@@ -104,3 +106,11 @@ sys.stdin.read()
         assert len(family) == 2  # a plugin and its watchdog
         assert wait_until(lambda: all(map(is_gone, family)))
         assert not is_gone(child)
+
+
+def test_what_a_solve_raises_can_come_back_from_a_worker_process():
+    failure = acg.PluginError("It died.", "pce")
+    failure.result = acg.Result("r", "error")
+    for error in (failure, acg.Interrupted(failure.result)):
+        copy = pickle.loads(pickle.dumps(error))
+        assert (type(copy), str(copy), copy.result.request) == (type(error), str(error), "r")
