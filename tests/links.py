@@ -2,6 +2,8 @@
 
 import contextlib
 import threading
+import time
+from collections import Counter
 
 from benchmarks.proxy import Proxy
 
@@ -33,6 +35,20 @@ class Link(Proxy):
     def __exit__(self, *exception):
         self._over.set()
         super().__exit__(*exception)
+
+
+def congested(seconds, burst=100_000):
+    """For `passes`: what each connection sends beyond a burst is held up once, pings included."""
+    sent = Counter()
+
+    def passes(chunk, upstream):
+        before = sent[reader := threading.current_thread()]
+        sent[reader] += len(chunk)
+        if upstream and before <= burst < sent[reader]:
+            time.sleep(seconds)
+        return True
+
+    return passes
 
 
 @contextlib.contextmanager

@@ -3,6 +3,7 @@
 import contextlib
 import fcntl
 import os
+import re
 import socket
 import time
 from collections.abc import Iterator
@@ -12,7 +13,7 @@ _LOCK_TRIES, _LOCK_PAUSE = 100, 0.01  # seconds; binding takes a millisecond or 
 
 
 def path_of(address: str) -> str:
-    return unquote(address.removeprefix("unix:"))
+    return unquote(re.split("[?#]", address.removeprefix("unix:"))[0])  # gRPC reads it as a URI
 
 
 @contextlib.contextmanager

@@ -14,7 +14,14 @@ from acg_host.contract import atomic_pb2 as pb
 from acg_host.contract import atomic_pb2_grpc, wire
 from acg_host.model import interrupts
 from acg_host.model.errors import PluginError
-from acg_host.runtime.dial import Health, check_health, close_channel, explain_failure, open_channel
+from acg_host.runtime.dial import (
+    Health,
+    check_health,
+    close_channel,
+    explain_failure,
+    open_channel,
+    suggests_slow_link,
+)
 from acg_host.runtime.entry import Entry
 from acg_host.runtime.forks import no_fork
 from acg_host.runtime.process import Process, ProcessCleanup
@@ -39,11 +46,13 @@ class Connection:
         cleanup: ProcessCleanup,
         closing: threading.Event,
         observer: MessageObserver | None = None,
+        slow_link: bool = False,
     ) -> None:
         self.entry, self._observer = entry, observer
         self.held: set[bytes] = set()  # the ids of cached data
         self.retired: deque[int] = deque()  # atomics to close with a later call
         self.suspect = False  # it missed a deadline, so it may be hung
+        self.slow_link = slow_link  # once set, the next dial waits longer for pings
         self.closed = False
         self.queries_left: int | None = None  # of its budget, when it last said
         self._answered = 0.0  # when a call last succeeded
@@ -62,7 +71,9 @@ class Connection:
             if not process.alive or closing.wait(0.002) or time.monotonic() > end:
                 raise self.fault(f"did not start listening at ${wire.ADDRESS_VARIABLE}.")
         address = f"unix:{process.socket}" if process else str(entry.address)
-        self._channel = open_channel(address, entry.tls, entry.insecure, pings=not process)
+        self._channel = open_channel(
+            address, entry.tls, entry.insecure, pings=not process, slow_link=self.slow_link
+        )
         while not isinstance(health := self._health(max(0.1, end - time.monotonic())), Health):
             gone = not process.alive if process else isinstance(health, grpc.RpcError)
             if gone or closing.wait(0.01) or time.monotonic() > end:
@@ -114,11 +125,15 @@ class Connection:
         with no_fork:
             if self._observer:
                 self._observer(self.entry.name, method, request)
-            remote = getattr(self._stub, method)
-            if abandon is None:
-                reply = remote(request, timeout=timeout)
-            else:
-                reply = _await(remote.future(request, timeout=timeout), abandon)
+            remote, began = getattr(self._stub, method), time.monotonic()
+            try:
+                if abandon is None:
+                    reply = remote(request, timeout=timeout)
+                else:
+                    reply = _await(remote.future(request, timeout=timeout), abandon)
+            except grpc.RpcError as error:
+                self.slow_link |= suggests_slow_link(error, request, began)
+                raise
         self._answered = time.monotonic()
         if method not in ("Open", "Close") and reply.HasField("queries_left"):
             self.queries_left = reply.queries_left

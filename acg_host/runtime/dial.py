@@ -1,16 +1,27 @@
 """Channels to an address."""
 
+import time
 from typing import NamedTuple
 
 import grpc
+from google.protobuf.message import Message
 from grpc_health.v1 import health_pb2, health_pb2_grpc
 
+from acg_host.model.errors import InputError
 from acg_host.runtime.entry import Tls
 from acg_host.runtime.forks import no_fork
-from acg_host.runtime.transport import PINGS_WELCOME, check_address, is_unix, ping_options, read_tls
+from acg_host.runtime.transport import (
+    PINGS_WELCOME,
+    SLOW_LINK_PING_TIMEOUT,
+    check_address,
+    is_unix,
+    ping_options,
+    read_tls,
+)
 
 MAX_REPLY = 64 << 20
 _PING_AFTER, _PING_TIMEOUT = 5, 10  # seconds; their sum is how long a silent server goes unnoticed
+_LARGE_UPLOAD = 64 << 10  # bytes; no usable link holds a ping up for long behind fewer
 
 _OPTIONS = (
     ("grpc.enable_http_proxy", 0),  # http_proxy would capture even localhost
@@ -25,17 +36,24 @@ _UNIX_AUTHORITY = ("grpc.default_authority", "localhost")
 
 
 def open_channel(
-    address: str, tls: Tls | None = None, insecure: bool = False, pings: bool = False
+    address: str,
+    tls: Tls | None = None,
+    insecure: bool = False,
+    pings: bool = False,
+    slow_link: bool = False,
 ) -> grpc.Channel:
     """Raises InputError for a bad address, bad TLS files, or plaintext beyond loopback.
 
     With `pings` it dials again when a connection falls silent. Keep such a channel only if the
     server welcomes them: by default gRPC hangs up on a client that pings during a long call.
+    With `slow_link` it waits longer for their answers.
     """
     check_address(address, tls, insecure)
+    if is_unix(address) and "," in address:  # gRPC would dial each part as a socket of its own
+        raise InputError(f"{address} cannot be dialled. Give the socket a path without a comma.")
     options: list[tuple[str, int | str]] = [*_OPTIONS]
     if pings:
-        options += ping_options(_PING_AFTER, _PING_TIMEOUT)
+        options += ping_options(_PING_AFTER, SLOW_LINK_PING_TIMEOUT if slow_link else _PING_TIMEOUT)
     if tls and tls.server_name:
         options.append(("grpc.ssl_target_name_override", tls.server_name))
     elif is_unix(address):
@@ -44,6 +62,12 @@ def open_channel(
         if tls is None:
             return grpc.insecure_channel(address, options)
         return grpc.secure_channel(address, grpc.ssl_channel_credentials(*read_tls(tls)), options)
+
+
+def suggests_slow_link(error: grpc.RpcError, sent: Message, began: float) -> bool:
+    """Whether a call may have failed only because its own upload held up a ping."""
+    lost, lasted = error.code() == grpc.StatusCode.UNAVAILABLE, time.monotonic() - began
+    return lost and lasted >= _PING_TIMEOUT and sent.ByteSize() > _LARGE_UPLOAD
 
 
 def close_channel(channel: grpc.Channel) -> None:

@@ -11,11 +11,18 @@ from grpc_health.v1 import health, health_pb2_grpc
 from acg_host.contract import unix_socket
 from acg_host.model.errors import InputError
 from acg_host.runtime.entry import Tls
-from acg_host.runtime.transport import PINGS_WELCOME, check_address, is_unix, ping_options, read_tls
+from acg_host.runtime.transport import (
+    PINGS_WELCOME,
+    SLOW_LINK_PING_TIMEOUT,
+    check_address,
+    is_unix,
+    ping_options,
+    read_tls,
+)
 
 _HANDLER_KINDS = ("unary_unary", "unary_stream", "stream_unary", "stream_stream")
 _LEAST_PING_INTERVAL_MS = 500  # half of what is promised, since pings can bunch up on their way
-_PING_AFTER, _PING_TIMEOUT = 10, 20  # seconds; lenient, since hanging up ends a client's searches
+_PING_AFTER, _PING_TIMEOUT = 10, SLOW_LINK_PING_TIMEOUT  # seconds
 
 
 def make_server(

@@ -54,7 +54,10 @@ class Plugin:
             if old:
                 old.close(0)
             self.restarts += self._started
-            connection = Connection(self.entry, self._cleanup, self._closing, self._observer)
+            slow_link = bool(old and old.slow_link)
+            connection = Connection(
+                self.entry, self._cleanup, self._closing, self._observer, slow_link
+            )
         except Exception as error:
             self._retry_at = 0 if self._started else time.monotonic() + _RETRY_AFTER
             return future.set_exception(error)

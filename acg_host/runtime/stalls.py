@@ -19,7 +19,7 @@ import grpc
 from acg_host.runtime.listen import client_of
 
 PATIENCE = 30  # seconds for a message to arrive or be taken
-_LONGEST_UPLOAD = 600  # seconds, for a call whose own deadline says that it may need them
+LONGEST_UPLOAD = 600  # seconds, for a call whose own deadline says that it may need them
 _SUSPECT_AFTER = 0.25  # seconds; a shorter wait may be the server's own slowness
 _NO_DEADLINE = 1e9  # seconds; gRPC reports more than this as left to a call without one
 _TICK = 1  # seconds
@@ -90,10 +90,8 @@ class StallGuard(grpc.ServerInterceptor):
     def _requests(self, incoming: Iterator[Any], context: grpc.ServicerContext) -> Iterator[Any]:
         while True:
             left = context.time_remaining()
-            seconds = min(max(PATIENCE, left), _LONGEST_UPLOAD) if left < _NO_DEADLINE else PATIENCE
-            if len(self._transfers) >= self._most and not self._make_room(context):
-                context.abort(grpc.StatusCode.UNAVAILABLE, "too many calls are still sending")
-            with self._transfer(context, seconds):
+            seconds = min(max(PATIENCE, left), LONGEST_UPLOAD) if left < _NO_DEADLINE else PATIENCE
+            with self._transfer(context, seconds, is_upload=True):
                 request = next(incoming, None)
             if request is None:
                 return
@@ -110,10 +108,14 @@ class StallGuard(grpc.ServerInterceptor):
             send(reply)
 
     @contextlib.contextmanager
-    def _transfer(self, context: grpc.ServicerContext, seconds: float) -> Iterator[None]:
+    def _transfer(
+        self, context: grpc.ServicerContext, seconds: float, is_upload: bool = False
+    ) -> Iterator[None]:
         now = time.monotonic()
         transfer = _Transfer(context, now, now + seconds)
         with self._lock:
+            if is_upload and len(self._transfers) >= self._most and not self._make_room(transfer):
+                context.abort(grpc.StatusCode.UNAVAILABLE, "too many calls are still sending")
             self._transfers[transfer] = None
         try:
             yield
@@ -121,17 +123,15 @@ class StallGuard(grpc.ServerInterceptor):
             with self._lock:
                 self._transfers.pop(transfer, None)
 
-    def _make_room(self, context: grpc.ServicerContext) -> bool:
-        """Ends the oldest wait of the greediest client. False if this call should give way."""
-        with self._lock:
-            if len(self._transfers) >= self._most:
-                counts = Counter(transfer.client for transfer in self._transfers)
-                oldest = max(self._transfers, key=lambda transfer: counts[transfer.client])
-                stalled = time.monotonic() - oldest.began > _SUSPECT_AFTER
-                if not stalled and counts[oldest.client] <= counts[client_of(context)] + 1:
-                    return False
-                self._end(oldest)
-            return True
+    def _make_room(self, new: _Transfer) -> bool:
+        """Ends the oldest wait of the greediest client. False if the new one should give way."""
+        counts = Counter(transfer.client for transfer in self._transfers)
+        oldest = max(self._transfers, key=lambda transfer: counts[transfer.client])
+        stalled = new.began - oldest.began > _SUSPECT_AFTER
+        if not stalled and counts[oldest.client] <= counts[new.client] + 1:
+            return False
+        self._end(oldest)
+        return True
 
     def _end(self, transfer: _Transfer) -> None:
         del self._transfers[transfer]

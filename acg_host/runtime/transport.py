@@ -15,6 +15,9 @@ _NOT_IN_PATH = re.compile("[\0\ud800-\udfff]")  # the second are bytes that are 
 PINGS_WELCOME = ("acg-keepalive", "permitted")
 """In the trailers of a health check, from a server that takes a ping each second."""
 
+SLOW_LINK_PING_TIMEOUT = 60
+"""Seconds. A ping queues behind all that was sent before it, which can be megabytes."""
+
 
 def ping_options(after: float, timeout: float) -> list[tuple[str, int]]:
     """For a side that pings `after` seconds of silence, and hangs up `timeout` seconds later."""

@@ -18,7 +18,7 @@ class ServerChannel:
         self._target = address, tls, insecure
         self._lock = threading.Lock()
         self._open: tuple[grpc.Channel, HostStub] | None = None
-        self._closed = False
+        self._closed = self._slow_link = False
         forks.register(self)
 
     def stub(self) -> HostStub:
@@ -34,7 +34,7 @@ class ServerChannel:
         return current[1]
 
     def _dial(self) -> tuple[grpc.Channel, HostStub]:
-        channel = open_channel(*self._target, pings=True)
+        channel = open_channel(*self._target, pings=True, slow_link=self._slow_link)
         try:
             health = check_health(channel, _DIAL)
         except BaseException:
@@ -55,6 +55,11 @@ class ServerChannel:
                 return
             self._open = None
         close_channel(opened[0])
+
+    def allow_for_slow_link(self, stub: HostStub) -> None:
+        if not self._slow_link:
+            self._slow_link = True
+            self.discard(stub)
 
     def close(self) -> None:
         with self._lock:

@@ -20,9 +20,10 @@ from acg_host.model.network import Network
 from acg_host.model.numbers import checked
 from acg_host.model.request import Options, Request
 from acg_host.model.result import Progress, Result
-from acg_host.runtime.dial import explain_failure
+from acg_host.runtime.dial import explain_failure, suggests_slow_link
 from acg_host.runtime.entry import Tls
 from acg_host.runtime.forks import no_fork
+from acg_host.runtime.stalls import LONGEST_UPLOAD
 from acg_host.service.call import Call, cancelled
 from acg_host.service.channel import ServerChannel
 from acg_host.service.networks import network_id, pack_network
@@ -147,10 +148,20 @@ class Client(Solver):
             if loaded is None or loaded is stale:
                 self._ids.pop(digest, None)
                 message = pb.LoadRequest(network=packed or pack_network(network))
-                loaded = self._ids[digest] = stub.Load(message, timeout=10 * _SLACK)
+                loaded = self._ids[digest] = self._upload(stub, message)
                 if len(self._ids) > _MOST_IDS:
                     del self._ids[next(iter(self._ids))]
             return loaded
+
+    def _upload(self, stub: HostStub, message: pb.LoadRequest) -> pb.LoadResponse:
+        began = time.monotonic()
+        try:
+            loaded: pb.LoadResponse = stub.Load(message, timeout=LONGEST_UPLOAD)
+        except grpc.RpcError as error:
+            if suggests_slow_link(error, message, began):
+                self._channel.allow_for_slow_link(stub)
+            raise
+        return loaded
 
     def _tolerate(self, error: grpc.RpcError, network: Network, began: float) -> None:
         """Raises unless the request, whose last try `began` then, should be tried again.

@@ -25,7 +25,7 @@ from acg_host.service.servicer import Servicer
 
 SERVICE = host_pb2.DESCRIPTOR.services_by_name["Host"].full_name
 _SPARE = 64  # calls beyond the requests held: health, reflection, Cancel, and those being refused
-_MOST_TRANSFERS = 64  # calls that wait for their client; few do for longer than a round trip
+_LEAST_TRANSFERS = 64  # calls that may wait for their client, however few the places
 _KEPT_ONE_IN = 8  # of the places, which no one client can take
 _LAST_ANSWERS = 5  # seconds for cancelled searches to answer
 
@@ -60,11 +60,12 @@ class Server:
         self._host, self._insecure = host, insecure
         share = _share(limits.requests, address, len(set(allow)) if tls else None)
         self._admission = Admission(limits.requests, limits.turns, share)
-        networks, self._stalls = NetworkCache(limits.cache_bytes), StallGuard(_MOST_TRANSFERS)
+        transfers = max(_LEAST_TRANSFERS, limits.requests)
+        networks, self._stalls = NetworkCache(limits.cache_bytes), StallGuard(transfers)
         self._metrics = Metrics(host._catalog.plugins, self._admission, networks, self._stalls)
         servicer = Servicer(host, self._admission, networks, self._metrics, limits.time_limit)
         self._closers = contextlib.ExitStack()
-        calls = limits.requests + _MOST_TRANSFERS + _SPARE
+        calls = limits.requests + transfers + _SPARE
         largest = min(MAX_MESSAGE, max(limits.cache_bytes, 4 << 20))
         self._grpc, self._health = make_server(
             calls, largest, allow if tls else None, self._stalls, most_calls=calls

@@ -12,8 +12,8 @@ from acg_host.contract.host_pb2_grpc import HostStub
 from acg_host.runtime import dial, listen, stalls
 from acg_host.runtime.dial import check_health, open_channel
 from acg_host.service import client as client_module
-from tests.links import Link, stalled
-from tests.runtime.faults.rig import make_tls
+from tests.links import Link, congested, stalled
+from tests.runtime.faults.rig import Script, dialled, gateway, host_for, make_tls
 from tests.service.rig import EASY, refusal, scrape, served
 from tests.service.test_server import loaded
 from tests.support import wait_until
@@ -33,6 +33,25 @@ def test_a_client_dials_again_when_its_connection_falls_silent(server, quick_pin
         assert client.answer(EASY).cost == 5
         link.silence()
         assert client.answer(EASY, acg.Options(time_limit=30)).cost == 5
+
+
+def long_chain(nodes=20_000):
+    return acg.Network(range(nodes), range(nodes - 1), range(1, nodes), {"cost": [1] * (nodes - 1)})
+
+
+def test_a_client_whose_upload_holds_up_its_pings_gets_through(server, quick_pings):
+    with Link(server.address, congested(3)) as link, acg.Client(link.address) as client:
+        assert client.solve(long_chain(), 0, 5).cost == 5
+
+
+def test_a_host_whose_upload_holds_up_its_pings_gets_through(tmp_path, quick_pings):
+    script = Script(tmp_path)
+    with (
+        gateway(script) as served,
+        Link(served.address, congested(3)) as link,
+        host_for(script, dialled(link.address)) as host,
+    ):
+        assert host.solve(long_chain(), 0, 5, constraints=[acg.Bound("cost", min=2)]).cost == 5
 
 
 def test_the_server_permits_pings_throughout_a_long_call(server, gate, threads, quick_pings):
@@ -133,7 +152,7 @@ def test_a_live_unix_socket_is_not_taken_over_and_a_dead_one_is(gated_host, tmp_
     with socket.socket(socket.AF_UNIX) as dead:
         dead.bind(str(path))
     with served(gated_host, address=f"unix:{path}") as server:
-        for same in (f"unix:{path}", f"unix://{path}"):
+        for same in (f"unix:{path}", f"unix://{path}", f"unix:{path}#x"):
             with (
                 pytest.raises(acg.InputError, match="in use"),
                 served(gated_host, address=same),
@@ -141,3 +160,9 @@ def test_a_live_unix_socket_is_not_taken_over_and_a_dead_one_is(gated_host, tmp_
                 pass
         with acg.Client(server.address) as client:
             assert client.answer(EASY).cost == 5
+
+
+@pytest.mark.parametrize(("name", "words"), [("a,b", "comma"), ("caf\udce9", "UTF-8")])
+def test_a_socket_that_grpc_would_misread_is_not_dialled(tmp_path, name, words):
+    with pytest.raises(acg.InputError, match=words):
+        acg.Client(f"unix:{tmp_path / name}")
