@@ -3,8 +3,8 @@
 // machine does the same as an idle one.
 #pragma once
 
+#include "backward.hpp"
 #include "blocks.hpp"
-#include "labelling.hpp"
 #include "leg_router.hpp"
 #include "splicing.hpp"
 
@@ -18,12 +18,13 @@ class AuxiliarySearches {
 
     void reset() {
         phase = Phase::Unstarted;
+        backward.reset();
         relaxation.reset();
         router.reset();
     }
 
     bool has_work() const {
-        return phase != Phase::Searching || !labelling.done || (router && !router->done());
+        return phase != Phase::Searching || !labelling_done() || (router && !router->done());
     }
 
     // Does about so much work, with the subgraph at the end of the query's prefix.
@@ -33,15 +34,32 @@ class AuxiliarySearches {
         if (phase != Phase::Searching || search.incumbent.settled()) return;
         if (router && !router->done()) {
             const bool has_path = search.incumbent.answer.cost < INF;
-            routing_allowed += has_path && !labelling.done ? work / ROUTING_WITH_PATH : work;
-            while (router->work < routing_allowed && !clock.expired()) router->step();
+            routing_allowed += has_path && !labelling_done() ? work / ROUTING_WITH_PATH : work;
+            while (router->work < routing_allowed) {
+                router->step();
+                if (clock.expired()) break;
+            }
         }
-        if (!labelling.done) labelling.run(labelling.work + work, clock);
+        if (!labelling_done()) label(work, clock);
     }
 
   private:
     enum class Phase { Unstarted, Multipliers, Searching };
     static constexpr long ROUTING_WITH_PATH = 8; // times less work: a first path matters most
+
+    static constexpr long FORWARD_SWEEPS = 2; // of work, before labels come from the target too
+
+    bool labelling_done() const { return labelling.done && !backward; }
+
+    void label(long work, const Clock &clock) {
+        const bool plain = search.rules.only_upper_bounds() && search.subgraph.is_whole_graph();
+        const long enough = FORWARD_SWEEPS * search.graph.arcs;
+        if (!backward && plain && relaxation && labelling.work - labelling_began > enough)
+            backward.emplace(search, labelling, dual, clock);
+        if (!backward) return labelling.run(labelling.work + work, clock);
+        backward->run(work, clock);
+        if (backward->done() || search.incumbent.settled()) backward.reset();
+    }
 
     void begin() {
         if (!search.rules.chains.empty() && has_waypoint_out_of_reach(search))
@@ -67,14 +85,16 @@ class AuxiliarySearches {
         labelling.start(relaxation ? &*relaxation : nullptr);
         if (!search.rules.chains.empty()) router.emplace(search, dual);
         routing_allowed = 0;
+        labelling_began = labelling.work;
     }
 
     Search &search;
     LagrangianDual dual;
     Labelling labelling;
+    std::optional<BackwardSearch> backward;
     std::optional<LegRouter> router;
     Phase phase = Phase::Unstarted;
-    long routing_allowed = 0;
+    long routing_allowed = 0, labelling_began = 0;
 };
 
 } // namespace acg

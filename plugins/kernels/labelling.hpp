@@ -5,6 +5,7 @@
 // again. That is Righini and Salani's decremental state-space relaxation.
 #pragma once
 
+#include <functional>
 #include <unordered_map>
 
 #include "lagrangian_dual.hpp"
@@ -16,6 +17,16 @@ class Labelling {
     long work = 0;    // in about the time of one pulse
     bool done = true; // it has settled the query, or can do no more
 
+    // Where this search is one half of a bidirectional one.
+    struct Half {
+        const Labelling *opposite;
+        int resource;
+        double most;                        // a label that has used more is not extended
+        std::function<void(int, int)> join; // is given a label of this search and one of the other
+        double opposite_bound = -INF;
+    };
+    std::optional<Half> half;
+
     explicit Labelling(Search &search) : search(search), width(search.rules.resources.size()) {}
 
     void start(const Relaxation *lagrangian) {
@@ -23,6 +34,7 @@ class Labelling {
         critical.assign(search.graph.nodes, -1);
         critical_count = 0;
         done = false;
+        half.reset();
         restart();
     }
 
@@ -34,13 +46,26 @@ class Labelling {
                 done = true;
             } else {
                 settle_next();
-                done |= labels.size() * bytes_per_label() > MAX_BYTES;
+                done |= labels.size() * bytes_per_label() > MAX_BYTES / (half ? 2 : 1);
             }
             if (slow_steps && clock.expired()) break;
         }
-        const double least_open = heap.empty() ? INF : heap.front().bound;
-        incumbent.prove(incumbent.round_up(std::min(least_cut, least_open)));
-        if (done) release();
+        prove(heap.empty() ? INF : heap.front().bound);
+        if (done && !half) stop();
+    }
+
+    // From the label back to the start.
+    std::vector<int> arcs_of(int label) const {
+        std::vector<int> walk;
+        for (; label > 0; label = labels[label].parent) walk.push_back(labels[label].arc);
+        return walk;
+    }
+
+    void stop() {
+        done = true;
+        labels = std::vector<Label>(), heap = std::vector<Entry>();
+        used = std::vector<double>(), visited = std::vector<uint64_t>();
+        fronts = decltype(fronts)();
     }
 
   private:
@@ -60,14 +85,18 @@ class Labelling {
             return bound > other.bound || (bound == other.bound && label < other.label);
         }
     };
-    // The labels settled at one node and stage, side by side so that they are scanned quickly.
+    struct Settled {
+        double cost, first_use; // copies, which decide most tests without a look at the label
+        int label;
+    };
+    // The labels settled at one node and stage.
     struct Front {
-        std::vector<double> values; // the cost and each use
-        std::vector<int> labels;
+        std::vector<Settled> by_cost;
+        double least_weight = INF;
     };
 
     size_t bytes_per_label() const {
-        return sizeof(Label) + sizeof(Entry) + 8 * (2 * width + words + 1);
+        return sizeof(Label) + sizeof(Entry) + sizeof(Settled) + 8 * (width + words);
     }
     const double *uses(int label) const { return used.data() + label * width; }
     const uint64_t *visits(int label) const { return visited.data() + label * words; }
@@ -75,10 +104,9 @@ class Labelling {
         return label.parent < 0 ? search.subgraph.last : search.graph.head[label.arc];
     }
 
-    void release() {
-        labels = std::vector<Label>(), heap = std::vector<Entry>();
-        used = std::vector<double>(), visited = std::vector<uint64_t>();
-        fronts = decltype(fronts)();
+    void prove(double least_open) {
+        const double bound = std::min({least_open, least_cut, half ? half->opposite_bound : INF});
+        search.incumbent.prove(search.incumbent.round_up(bound));
     }
 
     void restart() {
@@ -100,11 +128,38 @@ class Labelling {
         pop();
         work += PULSES_PER_LABEL;
         Front &front = fronts[int64_t(labels[index].stage) * search.graph.nodes + node];
-        if (is_dominated(index, front)) return;
-        front.labels.push_back(index);
-        front.values.push_back(labels[index].cost);
-        front.values.insert(front.values.end(), uses(index), uses(index) + width);
-        extend(index, node);
+        if (!admit(index, front)) return;
+        if (half) meet(index, node);
+        if (!half || uses(index)[half->resource] <= half->most) extend(index, node);
+    }
+
+    // Joins a label to those of the other search that complete it. A cheap one must be heavy on
+    // some resource, so here too the weights leave few to look at.
+    void meet(int index, int node) {
+        const Labelling &other = *half->opposite;
+        const auto found = other.fronts.find(node);
+        if (found == other.fronts.end()) return;
+        const auto &limits = search.completion->limits;
+        const double cost = labels[index].cost;
+        double least_cost = found->second.least_weight;
+        for (size_t i = 0; i < limits.size(); ++i)
+            least_cost -= relaxation->multipliers[i] * room(limits[i], index);
+        const auto &front = found->second.by_cost;
+        auto theirs = std::ranges::lower_bound(front, least_cost, {}, &Settled::cost);
+        long scans = 0;
+        for (; theirs != front.end() && cost + theirs->cost < search.incumbent.limit; ++theirs) {
+            const auto fits = [&](const CompletionBounds::Limit &limit) {
+                return other.uses(theirs->label)[limit.resource] <= room(limit, index);
+            };
+            ++scans;
+            if (std::ranges::all_of(limits, fits)) half->join(index, theirs->label);
+        }
+        work += scans / SCANS_PER_PULSE;
+        if (theirs != front.end()) least_cut = std::min(least_cut, cost + theirs->cost);
+    }
+
+    double room(const CompletionBounds::Limit &limit, int index) const {
+        return limit.upper - uses(index)[limit.resource];
     }
 
     void pop() {
@@ -112,22 +167,40 @@ class Labelling {
         heap.pop_back();
     }
 
-    bool is_dominated(int index, const Front &front) {
-        const Label &label = labels[index];
-        const double *const mine = uses(index);
-        const auto is_subset = [](uint64_t a, uint64_t b) { return !(a & ~b); };
-        work += long(front.labels.size()) / SCANS_PER_PULSE;
-        for (size_t i = front.labels.size(); i--;) {
-            const double *const theirs = &front.values[i * (width + 1)];
-            bool no_worse = theirs[0] <= label.cost;
-            for (size_t j = 0; j < width; ++j) no_worse &= theirs[j + 1] <= mine[j];
-            if (!no_worse) continue;
-            const int other = front.labels[i];
-            if (std::equal(visits(other), visits(other) + words, visits(index), is_subset) &&
-                labels[other].encoding.dominates(label.encoding))
-                return true;
+    // The cost with the uses added under the multipliers.
+    double weight(int index) const {
+        double sum = labels[index].cost;
+        for (size_t i = 0; relaxation && i < relaxation->multipliers.size(); ++i)
+            sum += relaxation->multipliers[i] * uses(index)[search.completion->limits[i].resource];
+        return sum;
+    }
+
+    // Puts a label in its front, unless one there dominates it. One that does cannot save more in
+    // cost than in weight. Under good multipliers all weights are close, so few need a look.
+    bool admit(int index, Front &front) {
+        const Settled mine{labels[index].cost, width ? uses(index)[0] : 0, index};
+        const double own_weight = weight(index);
+        const double least_cost = mine.cost - (own_weight * (1 + TOLERANCE) - front.least_weight);
+        const auto place = std::ranges::upper_bound(front.by_cost, mine.cost, {}, &Settled::cost);
+        long scans = 0;
+        bool dominated = false;
+        for (auto other = place; !dominated && other != front.by_cost.begin(); ++scans) {
+            if ((--other)->cost < least_cost) break;
+            dominated = other->first_use <= mine.first_use && dominates(other->label, index);
         }
-        return false;
+        work += scans / SCANS_PER_PULSE;
+        if (dominated) return false;
+        front.by_cost.insert(place, mine);
+        front.least_weight = std::min(front.least_weight, own_weight);
+        return true;
+    }
+
+    // Apart from its cost.
+    bool dominates(int one, int other) const {
+        const auto is_subset = [](uint64_t a, uint64_t b) { return !(a & ~b); };
+        return labels[one].encoding.dominates(labels[other].encoding) &&
+               std::equal(uses(one), uses(one) + width, uses(other), std::less_equal{}) &&
+               std::equal(visits(one), visits(one) + words, visits(other), is_subset);
     }
 
     void extend(int index, int node) {
@@ -171,12 +244,9 @@ class Labelling {
 
     // The best walk has reached the target.
     void arrive(int index, double bound) {
-        search.incumbent.prove(search.incumbent.round_up(std::min(bound, least_cut)));
-        std::vector<int> walk, nodes;
-        for (; index > 0; index = labels[index].parent) {
-            walk.push_back(labels[index].arc);
-            nodes.push_back(search.graph.head[walk.back()]);
-        }
+        prove(bound);
+        std::vector<int> walk = arcs_of(index), nodes;
+        for (int arc : walk) nodes.push_back(search.graph.head[arc]);
         std::ranges::sort(nodes);
         const size_t before = critical_count;
         for (size_t i = 1; i < nodes.size(); ++i)

@@ -75,9 +75,20 @@ struct Search {
         incumbent.offer(joined);
     }
 
+    // The path within a walk from the end of the prefix: it leaves each node by the walk's last
+    // exit.
+    std::vector<int> without_cycles(Arcs walk) {
+        exits.resize(graph.nodes);
+        for (int arc : walk) exits[graph.tail[arc]] = arc;
+        std::vector<int> path;
+        for (int node = subgraph.last; node != rules.target; node = graph.head[path.back()])
+            path.push_back(exits[node]);
+        return path;
+    }
+
   private:
     std::optional<CompletionBounds> local;
-    std::vector<int> joined;
+    std::vector<int> joined, exits;
 };
 
 } // namespace acg

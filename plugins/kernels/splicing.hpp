@@ -35,7 +35,7 @@ class Splicing {
             for (size_t j = 1; fits && j < width; ++j) fits = sum(j) <= room[j];
             if (fits) best = arc, room[0] = sum(0);
         }
-        if (best >= 0) search.offer(path_through(best, before, after));
+        if (best >= 0) search.offer(search.without_cycles(walk_through(best, before, after)));
     }
 
   private:
@@ -69,17 +69,12 @@ class Splicing {
         return tree;
     }
 
-    // The second part takes over at the first node that it shares with the first: no cycle is left.
-    std::vector<int> path_through(int arc, const Tree &before, const Tree &after) const {
-        std::vector<int> exits(graph.nodes, -1), path;
-        for (int a = arc; a >= 0; a = before.arcs[graph.tail[a]]) exits[graph.tail[a]] = a;
-        for (int a = after.arcs[graph.head[arc]]; a >= 0; a = after.arcs[graph.head[a]])
-            exits[graph.tail[a]] = a;
-        for (int node = search.subgraph.last; node != search.rules.target;) {
-            path.push_back(exits[node]);
-            node = graph.head[path.back()];
-        }
-        return path;
+    std::vector<int> walk_through(int arc, const Tree &before, const Tree &after) const {
+        std::vector<int> walk;
+        for (int a = arc; a >= 0; a = before.arcs[graph.tail[a]]) walk.push_back(a);
+        std::ranges::reverse(walk);
+        while ((arc = after.arcs[graph.head[arc]]) >= 0) walk.push_back(arc);
+        return walk;
     }
 
     Search &search;

@@ -41,7 +41,6 @@ class Relaxation:
     step: float  # how far from the centre the next may lie
     bound: float = -np.inf
     multipliers: Multipliers | None = None  # that gave the bound
-    sure: float = np.inf  # the centre's value, less the doubt in its pricing
     converged: bool = False
     x: Floats | None = None  # by arc, from the latest solve
 
@@ -50,7 +49,7 @@ class Relaxation:
         return not len(self.query.prefixes.items) + len(self.query.banned.items)
 
     def child(self, query: Queries) -> "Relaxation":
-        return replace(self, query=query, sure=np.inf, converged=False, x=None, multipliers=None)
+        return replace(self, query=query, converged=False, x=None, multipliers=None)
 
 
 class Round(NamedTuple):

@@ -9,9 +9,8 @@ from acg_host.search.structures.space import SolutionSpace, StructuralRows
 
 # The step follows how much of the predicted gain a pricing round delivers.
 FIRST_STEP = 0.1
-_TH = 1
 _GOOD_PREDICTION, _LONGER = 0.5, 2.0
-_POOR_PREDICTION, _SHORTER = 0.0, 0.9  # slowly, since new columns mend the prediction too
+_POOR_PREDICTION, _SHORTER = 0.0, 0.97  # slowly, since new columns mend the prediction too
 _SHORTEST, _LONGEST = 0.005, 1e8
 
 
@@ -73,11 +72,10 @@ class ProximalBundle:
         """
         self.take_up_cuts(node)
         before, prices = self.value(node.centre), prices.padded(len(node.centre.duals))
-        sure = self.value(prices) - _TH * doubt
-        promised, gained = predicted - before, sure - min(before, node.sure)
-        if gained > 0 or node.sure == np.inf:
-            node.centre, node.sure = prices, sure
-        if gained > _GOOD_PREDICTION * abs(promised):
+        promised, gained = predicted - before, self.value(prices) - before
+        if gained > 0:
+            node.centre = prices
+        if gained - doubt > _GOOD_PREDICTION * abs(promised):
             node.step = min(node.step * _LONGER, _LONGEST)
         elif gained <= _POOR_PREDICTION * promised:
             node.step = max(node.step * _SHORTER, _SHORTEST)
