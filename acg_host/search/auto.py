@@ -6,23 +6,29 @@ import numpy as np
 
 from acg_host.model.deadline import Deadline
 from acg_host.search.context import Context
-from acg_host.search.corridors import Corridors
+from acg_host.search.early.corridors import Corridors
+from acg_host.search.early.flow_cover import FlowCover
 from acg_host.search.elimination import ArcElimination
 from acg_host.search.master.path_root import PathRoot
 from acg_host.search.structures.paths import Paths
-from acg_host.search.tree.prefix_tree import PrefixTree
-from acg_host.search.tree.screened_tree import ScreenedTree
+from acg_host.search.tree.screened_tree import ScreenedTree, tree_for
 from acg_host.search.tree.waves import advance
 
 # A call's budget is a fixed part and a share of the time so far, so that slow plugins get through.
 _CALL_SECONDS, _CALL_SHARE = 0.1, 0.1
-_TURNS_TO_CATCH_UP = 10  # the master is gaining if so many like its last would do
 _TREE_ALONE = 20  # waves, within which most searches end
+
 # The seconds that each method gets for a second of the tree.
 _ROOTS = 0.5  # atomics that have not finished their own problem
-_MASTER_BEHIND, _MASTER_AHEAD = 0.06, 4.0  # by its bound, beside the tree's
-_MASTER_GAINING = 1.0  # for each second so far: the longer the tree takes, the more it needs help
+_MASTER_SLOW, _MASTER_QUICK = 0.04, 1.3  # by how its bound rises beside the tree's
+_MASTER_NEEDED = 0.25  # times the square of the seconds so far, while it is on trial
 _FOR_A_FIRST_PATH, _FOR_A_BETTER_PATH = 4.0, 0.3  # corridors
+_COVERS = 0.25  # for a second of the master
+
+_LAST_FOR_TREE = 0.6  # seconds left, for each that has passed
+_TRIAL_TURNS = 5  # of the master, before its pace says anything
+# Twice the work on the tree adds about this share of what it has added to the master's bound.
+_TREE_DOUBLING = 0.4
 
 
 class _Account:
@@ -31,37 +37,43 @@ class _Account:
     def __init__(self) -> None:
         self.seconds = 0.0
 
-    def spend(self, turn: Callable[[], bool]) -> None:
-        """Takes turns while there is credit. A turn that returns False had nothing to do."""
-        while self.seconds > 0:
-            clock = Deadline(np.inf)
-            self.seconds = self.seconds - clock.elapsed if turn() else 0.0
+    def spend(self, turn: Callable[[], bool]) -> float:
+        """Takes turns while there is credit, or until one returns False. Returns their seconds."""
+        clock = Deadline(np.inf)
+        while self.seconds > clock.elapsed:
+            if not turn():
+                self.seconds = min(self.seconds, clock.elapsed)
+                break
+        self.seconds -= (spent := clock.elapsed)
+        return spent
 
 
 class Portfolio:
     def __init__(self, context: Context, space: Paths) -> None:
         self._context, self._state, self._space = context, context.state, space
         self._clock = Deadline(np.inf)
-        screened = ScreenedTree.suits(context, space)
-        self._tree = (ScreenedTree if screened else PrefixTree)(context, space)
+        self._tree = tree_for(context, space)
         self._master: PathRoot | None = None
-        self._master_leads = self._master_gains = False
+        self._master_bounds: list[float] = []  # after each turn
+        self._cover = FlowCover(context)
         self._corridors: Corridors | None = None
-        self._wants_corridors = not screened  # a screened tree dives for paths by itself
+        # A screened tree is quick enough to find its own way past waypoints.
+        self._wants_corridors = not isinstance(self._tree, ScreenedTree)
 
     def run(self) -> None:
-        roots, master, corridors = _Account(), _Account(), _Account()
+        roots, master, covers, corridors = (_Account() for _ in range(4))
         waves, started = 0, 0.0
         while advance(self._context, self._tree, lambda _: self._call_seconds):
             waves, seconds = waves + 1, self._clock.elapsed - started
-            has_path = self._state.incumbent[1] is not None
+            has_path = self._state.cost < np.inf
             roots.seconds += seconds * _ROOTS
             master.seconds += seconds * self._master_share
             corridors.seconds += seconds * (_FOR_A_BETTER_PATH if has_path else _FOR_A_FIRST_PATH)
             if roots.seconds > self._call_seconds:
                 roots.spend(lambda: self._revisit_roots(roots.seconds))
             if waves >= _TREE_ALONE:
-                master.spend(self._run_master)
+                covers.seconds += _COVERS * master.spend(self._run_master)
+                covers.spend(self._search_cover)
                 corridors.spend(self._search_corridor)
             started = self._clock.elapsed
 
@@ -71,29 +83,55 @@ class Portfolio:
 
     @property
     def _master_share(self) -> float:
-        if self._master_leads:
-            return _MASTER_AHEAD
-        gaining = _MASTER_GAINING * self._clock.elapsed if self._master_gains else 0
-        return min(_MASTER_BEHIND + gaining, _MASTER_AHEAD)
+        if len(self._master_bounds) < _TRIAL_TURNS:
+            return _MASTER_SLOW + min(_MASTER_NEEDED * self._clock.elapsed**2, 1)
+        return _MASTER_QUICK if self._master_is_quick else _MASTER_SLOW
+
+    @property
+    def _master_is_quick(self) -> bool:
+        bounds = self._master_bounds
+        if len(bounds) < _TRIAL_TURNS or self._is_late:
+            return False
+        doubling = bounds[-1] - bounds[len(bounds) // 2 - 1]
+        return doubling > _TREE_DOUBLING * (self._tree.bound - bounds[-1])
+
+    @property
+    def _is_late(self) -> bool:
+        """Then the tree needs the time that is left to make use of the prices."""
+        deadline = self._state.deadline
+        return deadline.left < _LAST_FOR_TREE * deadline.elapsed and self._state.cost < np.inf
 
     def _revisit_roots(self, seconds: float) -> bool:
-        context = self._context
-        if context.unsettled:
-            context.solve_root(context.unsettled, seconds)
-        return False  # the credit builds up anew, to a larger sum each time
+        """One long call, since an atomic that cannot resume loses all of a short one."""
+        if self._context.unsettled:
+            self._context.solve_root(self._context.unsettled, seconds)
+        return False
 
     def _run_master(self) -> bool:
         context, space = self._context, self._space
-        master = self._master or PathRoot(context, space, ArcElimination(context, space))
-        self._master, before = master, master.bound
+        if self._master is None:
+            self._master = PathRoot(context, space, ArcElimination(context, space))
+        master, before = self._master, self._master.bound
         if self._state.finished or not master.has_work:
             return False
-        master.turn(finish=False)
-        behind = self._tree.bound - master.bound
-        self._master_leads |= behind < 0
-        self._master_gains = _TURNS_TO_CATCH_UP * (master.bound - before) > behind
-        if self._master_leads and master.multipliers and master.bound > before:
+        # The tree does best under prices that stay. So after its trial the master doubles its work
+        # in one go, and then waits.
+        bounds = self._master_bounds
+        for _ in range(len(bounds) if self._master_is_quick else 1):
+            master.turn(finish=False)
+            bounds.append(master.bound)
+            if self._state.finished or self._is_late or not master.has_work:
+                break
+        # The tree will make more of the prices than of the single atomics that it started from.
+        worthwhile = (max(context.root_bounds) + self._tree.bound) / 2
+        if master.multipliers and master.bound > max(before, worthwhile):
             self._tree.use(master.multipliers)
+        return True
+
+    def _search_cover(self) -> bool:
+        if self._state.finished or len(self._master_bounds) < _TRIAL_TURNS or not self._master:
+            return False
+        self._cover.turn(self._master, self._call_seconds)
         return True
 
     def _search_corridor(self) -> bool:

@@ -85,15 +85,14 @@ def test_the_masters_turns_and_its_prices_in_the_tree(host, monkeypatch, tree):
     """What `auto` does on long runs, brought forward to small ones."""
     priced, use = [], tree.use
     monkeypatch.setattr(tree, "use", lambda *a: priced.append(1) or use(*a))
-    screened = tree is screened_tree.ScreenedTree
-    monkeypatch.setattr(screened_tree.ScreenedTree, "suits", lambda *_: screened)
+    monkeypatch.setattr(auto, "tree_for", tree)
     monkeypatch.setattr(screened_tree, "_PROBES_AFTER", 0)
     monkeypatch.setattr(screened_tree, "_PROBE_SHARE", 10)
     monkeypatch.setattr(screened_tree, "_REVIEWED_SIZE", 0)
     monkeypatch.setattr(quotas, "_UNLIMITED_NODES", 5)
     monkeypatch.setattr(prefix_tree, "_FIRST_WAVE", 2)
     monkeypatch.setattr(auto, "_TREE_ALONE", 0)
-    monkeypatch.setattr(auto, "_MASTER_BEHIND", 4)
+    monkeypatch.setattr(auto, "_MASTER_SLOW", 4)
     for seed in seeds(10):
         request = generator.feasible(generator.grid(7, seed), 14, seed)
         result = host.answer(request, acg.Options(split=True))

@@ -19,6 +19,11 @@ class Multipliers(NamedTuple):
     rest: float  # the least that the costs can exceed the shares by, on any solution
     proven: Floats  # by atomic: none of its solutions costs less under its shares
 
+    @property
+    def bound(self) -> float:
+        """At the node where they were priced."""
+        return float(self.total(self.proven[:, None])[0])
+
     def total(self, proven: Floats) -> Floats:
         """From a proven bound by atomic and query, allowing for the tolerance."""
         margin = (

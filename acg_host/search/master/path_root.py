@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from acg_host.model.arrays import Ragged
 from acg_host.search.checking.certificates import exceeds
 from acg_host.search.context import Context
 from acg_host.search.elimination import ArcElimination
@@ -22,6 +23,7 @@ class PathRoot:
         self._generation = ColumnGeneration(context)
         self._node = self._generation.root()
         self._gap = np.inf  # when arcs were last struck out
+        self._seed = 0
 
     @property
     def converged(self) -> bool:
@@ -53,16 +55,20 @@ class PathRoot:
             self._gap = gap
             node.converged &= not (node.multipliers and self._elimination.use(node.multipliers))
 
+    def sample(self, count: int) -> Ragged:
+        """Up to so many random paths along the master's x."""
+        if self._node.x is None:
+            return Ragged.empty(0)
+        self._seed += 1
+        return self._space.sample(self._node.x, count, self._seed)
+
     def _round_flow(self) -> None:
         """Tries random paths along the master's x.
 
         x is a mixture of the paths of each atomic. So on average such a path costs the bound and
         keeps every additive limit, and among hundreds some keep all the limits at once.
         """
-        if self._node.x is None:
-            return
-        state = self._state
-        paths = self._space.sample(self._node.x, _SAMPLES, self._generation.rounds)
+        state, paths = self._state, self.sample(_SAMPLES)
         costs = paths.sums(self._space.costs)
         rows = np.flatnonzero((costs < state.cutoff) & ~exceeds(state.bound, costs))
         rows = rows[np.argsort(costs[rows], kind="stable")]

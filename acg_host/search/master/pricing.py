@@ -16,8 +16,8 @@ EPSILON = 1e-6  # in the scale of the Pricer, where a typical arc costs 1
 # takes nearly all of its time. So a round gets the time that leaves little in doubt, beside the
 # gain that the step has promised.
 _FIRST_SECONDS, _LEAST_SECONDS = 0.02, 0.003
-_MUCH_DOUBT, _MORE_TIME = 0.5, 2.0
-_LITTLE_DOUBT, _LESS_TIME = 0.2, 0.7
+_MUCH_DOUBT, _MORE_TIME = 1.5, 2.0
+_LITTLE_DOUBT, _LESS_TIME = 0.5, 0.7
 
 
 class Prices(NamedTuple):
@@ -131,7 +131,7 @@ class Pricer:
 
     def _raise_bound(self, node: Relaxation, multipliers: Multipliers) -> None:
         """Only the Lagrangian bound counts, whatever the master's own value or its dummies say."""
-        bound, ceiling = multipliers.total(multipliers.proven[:, None])[0], self._space.ceiling
+        bound, ceiling = multipliers.bound, self._space.ceiling
         if bound > ceiling + EPSILON * (abs(ceiling) + self.scale):
             bound = np.inf
         if bound >= node.bound:

@@ -17,6 +17,7 @@ from acg_host.search.context import Context
 from acg_host.search.master.lagrangian import Multipliers
 from acg_host.search.structures.paths import Paths
 from acg_host.search.tree.frontier import MOST_BYTES
+from acg_host.search.tree.prefix_tree import PrefixTree
 
 # A small wave goes deep below a few nodes, with prefixes that take about as long as their calls.
 _LEAST_NODES, _LEAST_PREFIXES = 32, 4000
@@ -26,7 +27,7 @@ _NARROW, _GROWTH = 40_000, 25
 # Often a few atomics do nearly all the pruning. In large waves the others are asked only at times.
 _REVIEWED_SIZE, _WAVES_PER_REVIEW = 8000, 6
 _REVIEW_SAMPLE = 2000  # prefixes
-_NEGLECTED = 0.03  # the share of them whose best bound may come from atomics that are left out
+_NEGLECTED = 0.05  # the share of them whose best bound may come from atomics that are left out
 _WAVES_PER_PROBE = 8
 _PROBES_AFTER = 100_000  # prefixes
 _PROBED = 16  # prefixes at a time
@@ -38,15 +39,11 @@ class ScreenedTree:
         self._context, self._state, self._space = context, context.state, space
         self._trie, self._costs = space.trie(MOST_BYTES), space.costs
         self._multipliers: Multipliers | None = None
+        self._root_bound = max(0, *context.root_bounds)
         self._nodes = _LEAST_NODES  # in the next wave
         self._leaders: list[int] = []  # atomics, and after them the multipliers
         self._listed = self._waves = 0
         self._probe_seconds = 0.0  # what the waves have earned for probes
-
-    @staticmethod
-    def suits(context: Context, space: Paths) -> bool:
-        everyone = len(context.validator.bounding_prefixes) == context.count
-        return everyone and space.source != space.target
 
     @property
     def exhausted(self) -> bool:
@@ -54,10 +51,17 @@ class ScreenedTree:
 
     @property
     def bound(self) -> float:
-        return self._trie.bound()
+        return max(self._trie.bound(), self._root_bound)
 
     def use(self, multipliers: Multipliers) -> None:
+        """Starts afresh if these make up half of what the tree has gained on its root.
+
+        A new tree then gets further sooner than all the open nodes could be screened again.
+        """
         self._multipliers, self._leaders = multipliers, []
+        if multipliers.bound > (self._root_bound + self.bound) / 2:
+            self._trie, self._root_bound = self._space.trie(MOST_BYTES), multipliers.bound
+            self._nodes, self._listed = _LEAST_NODES, 0
 
     def report_bound(self) -> None:
         self._state.prove(min(self.bound, self._context.consensus.floor))
@@ -117,6 +121,12 @@ class ScreenedTree:
             self._probe_seconds,
         )
         self._probe_seconds -= clock.elapsed
+
+
+def tree_for(context: Context, space: Paths) -> ScreenedTree | PrefixTree:
+    everyone = len(context.validator.bounding_prefixes) == context.count
+    screened = everyone and space.source != space.target
+    return (ScreenedTree if screened else PrefixTree)(context, space)
 
 
 def _leaders(proven: list[Floats], cutoff: float) -> list[int]:

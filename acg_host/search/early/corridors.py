@@ -13,10 +13,8 @@ import numpy as np
 from acg_host.model.arrays import Flags, Floats, Ints
 from acg_host.model.queries import Queries, Task
 from acg_host.search.context import ROOT, Context
-from acg_host.search.elimination import ArcElimination
+from acg_host.search.early.subnetwork import search_within
 from acg_host.search.structures.paths import Paths
-from acg_host.search.tree.prefix_tree import PrefixTree
-from acg_host.search.tree.waves import advance
 
 _DETERRENCES = 5  # rounds in which an atomic is invited to avoid the nodes that it has kept so far
 _NOISE = 1.0  # the most that the logarithm of an arc's random weight deviates, as a rule
@@ -42,7 +40,9 @@ class Corridors:
         if guide is None:
             guide = self._ask({atomic: self._weights()}, seconds).get(atomic)
         if guide is not None:
-            self._search(self._corridor(guide), seconds)
+            self._tried += 1
+            waves = _WAVES * (self._tried & -self._tried)  # 1, 2, 1, 4, 1, 2, 1, 8, ...
+            self._lead = search_within(self._context, self._corridor(guide), waves, seconds).path
 
     def _weights(self) -> Floats:
         spread = _NOISE * self._random.random()
@@ -92,21 +92,3 @@ class Corridors:
         leaving[nodes[ends[:-1]]] = entering[nodes[ends[1:]]] = np.arange(len(ends) - 1)
         inside: Flags = leaving[topology.tails] == entering[topology.heads]
         return inside
-
-    def _search(self, arcs: Flags, seconds: float) -> None:
-        inner = self._context.within(arcs)
-        space, state = inner.space, inner.state
-        assert isinstance(space, Paths)
-        inner.solve_root(inner.unsettled, seconds)
-        if not state.finished:
-            ArcElimination(inner, space).run()
-        if not state.finished:
-            self._tried += 1
-            tree = PrefixTree(inner, space)
-            for _ in range(_WAVES * (self._tried & -self._tried)):  # 1, 2, 1, 4, 1, 2, 1, 8, ...
-                if not advance(inner, tree, lambda _: seconds):
-                    break
-        cost, path = state.incumbent
-        if path is not None:
-            self._state.improve(cost, path)
-            self._lead = path

@@ -1,0 +1,1 @@
+"""Early routes, from searches of parts of the network. These prove nothing."""
