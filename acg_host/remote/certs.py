@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeVar
 from cryptography import x509
 from cryptography.exceptions import UnsupportedAlgorithm
 from cryptography.hazmat.primitives import hashes, serialization
-from cryptography.hazmat.primitives.asymmetric import ec, ed448, ed25519, rsa
+from cryptography.hazmat.primitives.asymmetric import ec, ed25519, rsa
 from cryptography.x509.oid import ExtendedKeyUsageOID
 
 from acg_host.model.errors import InputError
@@ -21,8 +21,8 @@ _SKEW = timedelta(minutes=5)  # the other side's clock may be behind
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_.@-]{0,63}")
 _DNS_NAME = re.compile(r"(\*\.)?[A-Za-z0-9_-]{1,63}(\.[A-Za-z0-9_-]{1,63})*")
 
-_HashesItself = ed25519.Ed25519PrivateKey | ed448.Ed448PrivateKey
-_CaKey = ec.EllipticCurvePrivateKey | rsa.RSAPrivateKey | _HashesItself
+_CURVES = ("secp256r1", "secp384r1", "secp521r1")  # gRPC verifies no others, and no Ed448
+_CaKey = ec.EllipticCurvePrivateKey | rsa.RSAPrivateKey | ed25519.Ed25519PrivateKey
 _Extension = TypeVar("_Extension", bound=x509.ExtensionType)
 
 
@@ -74,7 +74,7 @@ def issue(
     )
     if hosts:
         draft = draft.add_extension(x509.SubjectAlternativeName(map(_host, hosts)), False)
-    digest = None if isinstance(ca_key, _HashesItself) else hashes.SHA256()
+    digest = None if isinstance(ca_key, ed25519.Ed25519PrivateKey) else hashes.SHA256()
     return _write(files_of(out or folder, name), draft.sign(ca_key, digest), key)
 
 
@@ -144,8 +144,14 @@ def _read_ca(folder: Path) -> tuple[x509.Certificate, _CaKey]:
         raise InputError(f"{error.filename} cannot be read: {error.strerror}. {advice}") from None
     except (ValueError, TypeError, UnsupportedAlgorithm, x509.DuplicateExtension):
         raise InputError(f"{folder}: ca.pem or ca.key is damaged or encrypted. {advice}") from None
-    if not (matching and isinstance(key, _CaKey)):
-        raise InputError(f"{files.key} is not the EC, RSA or EdDSA key of ca.pem. {advice}")
+    if not matching:
+        raise InputError(f"{files.key} is not the key of ca.pem. {advice}")
+    odd_curve = isinstance(key, ec.EllipticCurvePrivateKey) and key.curve.name not in _CURVES
+    if odd_curve or not isinstance(key, _CaKey):
+        raise InputError(
+            f"{files.key} is not an RSA, P-256, P-384, P-521 or Ed25519 key, so gRPC would accept "
+            f"nothing that it signs. {advice}"
+        )
     if not signs:
         raise InputError(f"{files.certificate} is not allowed to sign certificates. {advice}")
     if certificate.not_valid_after_utc < datetime.now(UTC):

@@ -92,3 +92,9 @@ def test_a_certificate_that_may_not_sign_is_not_used_as_a_ca(tmp_path):
     outside_ca(tmp_path, ec.generate_private_key(ec.SECP256R1()), None, signs=False)
     with pytest.raises(InputError, match="not allowed to sign"):
         certs.issue(tmp_path, "pce")
+
+
+def test_a_ca_whose_signatures_grpc_cannot_verify_is_refused(tmp_path):
+    outside_ca(tmp_path, ec.generate_private_key(ec.SECP256K1()), None)
+    with pytest.raises(InputError, match="P-256"):
+        certs.issue(tmp_path, "pce")
