@@ -16,13 +16,14 @@ from acg_host.search.tree.waves import advance
 
 # A call's budget is a fixed part and a share of the time so far, so that slow plugins get through.
 _CALL_SECONDS, _CALL_SHARE = 0.1, 0.1
-_TREE_ALONE = 20  # waves, within which most searches end
+# Most searches end within so many waves. Each usual wave's worth of seconds counts as one more.
+_TREE_ALONE, _USUAL_WAVE = 24, 0.02
 
 # The seconds that each method gets for a second of the tree.
 _ROOTS = 0.5  # atomics that have not finished their own problem
 _MASTER_SLOW, _MASTER_QUICK = 0.04, 1.3  # by how its bound rises beside the tree's
 _MASTER_NEEDED = 0.25  # times the square of the seconds so far, while it is on trial
-_FOR_A_FIRST_PATH, _FOR_A_BETTER_PATH = 4.0, 0.3  # corridors
+_FOR_A_FIRST_PATH, _FOR_A_BETTER_PATH = 8.0, 0.3  # corridors
 _COVERS = 0.25  # for a second of the master
 
 _LAST_FOR_TREE = 0.6  # seconds left, for each that has passed
@@ -71,7 +72,7 @@ class Portfolio:
             corridors.seconds += seconds * (_FOR_A_BETTER_PATH if has_path else _FOR_A_FIRST_PATH)
             if roots.seconds > self._call_seconds:
                 roots.spend(lambda: self._revisit_roots(roots.seconds))
-            if waves >= _TREE_ALONE:
+            if waves + self._clock.elapsed / _USUAL_WAVE >= _TREE_ALONE:
                 covers.seconds += _COVERS * master.spend(self._run_master)
                 covers.spend(self._search_cover)
                 corridors.spend(self._search_corridor)

@@ -5,7 +5,7 @@ from copy import copy
 
 import numpy as np
 
-from acg_host.model.arrays import Flags, Ragged
+from acg_host.model.arrays import Floats, Ragged
 from acg_host.model.queries import Queries, Task
 from acg_host.model.request import Options
 from acg_host.search.atomics import Atomics
@@ -36,13 +36,12 @@ class Context:
             if space.floor >= 0 or "negative_costs" in info.abilities
         ]
 
-    def within(self, arcs: Flags) -> "Context":
-        """A search for a better path over only some arcs. What it proves holds only there."""
+    def under(self, costs: Floats) -> "Context":
+        """A search of the same atomics under other costs. What it proves holds only for those."""
         assert isinstance(self.space, Paths)
-        space = copy(self.space)
-        space.strike(~arcs)
-        state = State(space.costs, self.state.bound, self.state.deadline)
-        state.incumbent, state.stats = (self.state.cost, None), self.state.stats
+        space = Paths(self.space.topology, self.space.source, self.space.target, costs)
+        state = State(costs, space.floor, self.state.deadline)
+        state.stats = self.state.stats
         return Context(space, self.validator.atomics, state, self.options)
 
     def solve_root(self, atomics: Sequence[int], seconds: float) -> None:

@@ -14,10 +14,17 @@ from acg_host.model.arrays import Flags, Floats, Ints
 from acg_host.model.queries import Queries, Task
 from acg_host.search.context import ROOT, Context
 from acg_host.search.early.subnetwork import search_within
+from acg_host.search.master.column_generation import ColumnGeneration
 from acg_host.search.structures.paths import Paths
 
 _DETERRENCES = 5  # rounds in which an atomic is invited to avoid the nodes that it has kept so far
-_NOISE = 1.0  # the most that the logarithm of an arc's random weight deviates, as a rule
+# How far the logarithms of random weights spread at most: for varied walls, and for short paths.
+_WILD, _MILD = 2.5, 1.0
+_UNEVEN = 1.5  # the same for how far a leg reaches
+_FOLLOWED = 0.6  # of the corridors without agreement lead to the next
+_ROUNDS = 3  # of the master, in a corridor
+_SHORT_PATHS = 0.3  # of the corridors are tried for one, once there is an incumbent
+_TRIES_PER_TREE = 50  # until then
 _WAVES = 6  # for a corridor, as a rule; rare ones get many times as many
 
 
@@ -26,7 +33,7 @@ class Corridors:
         self._context, self._state, self._space = context, context.state, space
         self._random = np.random.default_rng(0)
         self._waypoints = self._find_waypoints(seconds)
-        self._tried = 0
+        self._tried = self._trees = 0
         self._lead: Ints | None = None  # a path of the last corridor, to lay the next around
 
     @property
@@ -39,13 +46,32 @@ class Corridors:
         guide, self._lead = self._lead, None
         if guide is None:
             guide = self._ask({atomic: self._weights()}, seconds).get(atomic)
-        if guide is not None:
-            self._tried += 1
-            waves = _WAVES * (self._tried & -self._tried)  # 1, 2, 1, 4, 1, 2, 1, 8, ...
-            self._lead = search_within(self._context, self._corridor(guide), waves, seconds).path
+        if guide is None:
+            return
+        corridor = self._corridor(guide)
+        self._tried += 1
+        if self._state.cost == np.inf or self._random.random() < _SHORT_PATHS:
+            self._agree_on_a_short_path(corridor, seconds)
+        if self._state.cost < np.inf or self._tried % _TRIES_PER_TREE == 0:
+            self._trees += 1
+            waves = _WAVES * (self._trees & -self._trees)  # 1, 2, 1, 4, 1, 2, 1, 8, ...
+            self._lead = search_within(self._context, corridor, waves, seconds).path
 
-    def _weights(self) -> Floats:
-        spread = _NOISE * self._random.random()
+    def _agree_on_a_short_path(self, corridor: Flags, seconds: float) -> None:
+        """Most limits favour few hops, so atomics agree sooner on a short path than on a cheap."""
+        inner = self._context.under(np.where(corridor, self._weights(_MILD), np.inf))
+        inner.solve_root(inner.unsettled, seconds)
+        if inner.state.cost == np.inf and not inner.state.finished:
+            generation = ColumnGeneration(inner)
+            generation.run(generation.root(), seconds, _ROUNDS, finish=False)
+        if (path := inner.state.incumbent[1]) is not None:
+            self._state.improve(float(self._space.costs[path].sum()), path)
+        elif (paths := inner.state.root_solutions) and self._random.random() < _FOLLOWED:
+            # The longest is that of the strictest atomic, whose legs the next walls leave room for.
+            self._lead = max(paths.values(), key=lambda path: inner.space.costs[path].sum())
+
+    def _weights(self, most_spread: float = _WILD) -> Floats:
+        spread = most_spread * self._random.random()
         weights = self._random.lognormal(0, spread, len(self._space.costs))
         return np.where(self._space.costs < np.inf, weights, np.inf)
 
@@ -60,7 +86,7 @@ class Corridors:
         topology = self._space.topology
         kept = {k: topology.heads[path[:-1]] for k, path in self._state.root_solutions.items()}
         for _ in range(_DETERRENCES):
-            weights = {k: self._weights() for k, nodes in kept.items() if len(nodes)}
+            weights = {k: self._weights(_MILD) for k, nodes in kept.items() if len(nodes)}
             for k, own in weights.items():
                 own[np.isin(topology.heads, kept[k])] *= topology.nodes
             paths = self._ask(weights, seconds)
@@ -87,7 +113,8 @@ class Corridors:
             self._space.distances(nodes[a + 1], weights) if b > a + 1 else nowhere
             for a, b in pairwise(ends)
         ]
-        leaving = np.argmin(distances, axis=0)
+        reaches = self._random.lognormal(0, _UNEVEN, (len(distances), 1))
+        leaving = np.argmin(distances / reaches, axis=0)
         entering = leaving.copy()
         leaving[nodes[ends[:-1]]] = entering[nodes[ends[1:]]] = np.arange(len(ends) - 1)
         inside: Flags = leaving[topology.tails] == entering[topology.heads]

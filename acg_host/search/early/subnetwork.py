@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from acg_host.model.arrays import Flags, Ints
 from acg_host.search.context import Context
 from acg_host.search.elimination import ArcElimination
@@ -17,8 +19,9 @@ class Outcome(NamedTuple):
 
 def search_within(context: Context, arcs: Flags, waves: int, seconds: float) -> Outcome:
     """`seconds` is for each round of calls."""
-    inner = context.within(arcs)
+    inner = context.under(np.where(arcs, context.space.costs, np.inf))
     space, state = inner.space, inner.state
+    state.incumbent = (context.state.cost, None)
     assert isinstance(space, Paths)
     inner.solve_root(inner.unsettled, seconds)
     if not state.finished:
