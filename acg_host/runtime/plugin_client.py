@@ -53,6 +53,8 @@ class PluginClient:
         self.calls = self.queries = 0
         self.connection = plugin.connection(deadline)
         self.abilities = self.connection.declaration.abilities
+        if self.connection.queries_left is not None:
+            self.abilities = (*self.abilities, "costly")
 
     @property
     def has_network(self) -> bool:

@@ -58,8 +58,10 @@ class Portfolio:
         self._master_bounds: list[float] = []  # after each turn
         self._cover = FlowCover(context)
         self._corridors: Corridors | None = None
+        # Covers and corridors spend many queries and prove nothing, so a costly atomic is spared.
+        self._guesses = not context.validator.costly
         # A screened tree is quick enough to find its own way past waypoints.
-        self._wants_corridors = not isinstance(self._tree, ScreenedTree)
+        self._wants_corridors = self._guesses and not isinstance(self._tree, ScreenedTree)
 
     def run(self) -> None:
         roots, master, covers, corridors = (_Account() for _ in range(4))
@@ -74,7 +76,7 @@ class Portfolio:
                 roots.spend(lambda: self._revisit_roots(roots.seconds))
             if waves + self._clock.elapsed / _USUAL_WAVE >= _TREE_ALONE:
                 covers.seconds += _COVERS * master.spend(self._run_master)
-                covers.spend(self._search_cover)
+                covers.spend(lambda: self._guesses and self._search_cover())
                 corridors.spend(self._search_corridor)
             started = self._clock.elapsed
 

@@ -18,7 +18,7 @@ from acg_host.sdk.predicate.memory import memory_for
 from acg_host.sdk.predicate.paths import Graph
 from acg_host.sdk.predicate.search import Search
 
-_SUPPLIED: tuple[Ability, ...] = ("prefix", "banned", "budget", "resume")
+_SUPPLIED: tuple[Ability, ...] = ("prefix", "banned", "budget", "resume", "costly")
 
 
 class Predicate(BatchAtomic):

@@ -3,8 +3,9 @@
 import numpy as np
 
 from acg_host.model.arrays import Codes, Index, Ragged
+from acg_host.model.deadline import Deadline
 from acg_host.model.queries import Verdict
-from acg_host.search.checking.certificates import fingerprints
+from acg_host.search.checking.certificates import exceeds, fingerprints
 from acg_host.search.checking.validator import Validator
 from acg_host.search.state import State
 from acg_host.search.structures.space import SolutionSpace
@@ -14,6 +15,7 @@ ACCEPTED, REJECTED, UNKNOWN = (np.uint8(v) for v in (Verdict.ACCEPTED, Verdict.R
 _MANY = 500  # solutions, from which asking the strictest atomic first saves more than a call costs
 _MOST_SEEN = 500_000
 _RETRIED = 256
+_GUESSES = 2  # the candidates of one round that a costly atomic is asked about
 _MOST_UNDECIDED = 50_000
 _MORE_TIME = 4  # for a Check that left every solution undecided
 
@@ -24,6 +26,8 @@ class Consensus:
         self._costs = space.costs
         infos = enumerate(validator.atomics.infos)
         self._without_check = [k for k, info in infos if "check" not in info.abilities]
+        self._cheap = [k for k in range(validator.count) if k not in validator.costly]
+        self._costly_stages = [[k] for k in validator.costly]
         self._rejections = np.ones((2, validator.count))  # and questions, by atomic
         self._seen: set[int] = set()
         self._undecided = Ragged.empty(0)
@@ -38,9 +42,43 @@ class Consensus:
 
         Unless `thorough`, a solution that one atomic has rejected may not be put to the others.
         """
-        count = self._validator.count
-        table = np.where(np.arange(count)[:, None] == finders, ACCEPTED, UNKNOWN)
-        for stage in [list(range(count))] if thorough else self._stages(len(solutions)):
+        table = self._table(finders)
+        stages = [self._cheap] if thorough else self._stages(len(solutions))
+        self._fill(table, solutions, [*stages, *self._costly_stages], seconds)
+        return table
+
+    def _decide(self, solutions: Ragged, finders: Index, seconds: float, leaves: int) -> Codes:
+        """As `verdicts`, but costly atomics are asked only as far as a better incumbent needs.
+
+        They get what no other rejects, from the cheapest on. The first so many solutions are leaves
+        and must be decided. Of the rest they get only a few.
+        """
+        if not self._costly_stages:
+            return self.verdicts(solutions, finders, seconds)
+        table, state = self._table(finders), self._state
+        self._fill(table, solutions, self._stages(len(solutions)), seconds)
+        costs, rows = solutions.sums(self._costs), _open(table)
+        rows = rows[np.argsort(costs[rows], kind="stable")]
+        guesses = (rows >= leaves) & ~exceeds(state.bound, costs[rows])
+        waiting = rows[(rows < leaves) | (guesses & (guesses.cumsum() <= _GUESSES))]
+        size, clock = 1, Deadline(seconds)
+        while len(waiting := waiting[costs[waiting] < state.cutoff]):
+            rows, waiting, size = waiting[:size], waiting[size:], 2 * size
+            self._fill(part := table[:, rows], solutions.take(rows), self._costly_stages, seconds)
+            table[:, rows] = part
+            if clock.expired:
+                break
+        table[:, costs >= state.cutoff] = REJECTED  # of no use, whatever the atomics would say
+        return table
+
+    def _table(self, finders: Index) -> Codes:
+        return np.where(np.arange(self._validator.count)[:, None] == finders, ACCEPTED, UNKNOWN)
+
+    def _fill(
+        self, table: Codes, solutions: Ragged, stages: list[list[int]], seconds: float
+    ) -> None:
+        """Asks the atomics, stage by stage, and keeps the best solution that all have accepted."""
+        for stage in stages:
             alive = ~(table == REJECTED).any(axis=0)
             asked = [(k, np.flatnonzero(alive & (table[k] == UNKNOWN))) for k in stage]
             asked = [(k, rows) for k, rows in asked if len(rows)]
@@ -55,11 +93,11 @@ class Consensus:
             for row in np.argsort(costs)[: agreed.sum()].tolist():
                 if costs[row] < self._state.cost and self._space.admits(solutions[row]):
                     self._state.improve(float(costs[row]), solutions[row])
-        return table
 
     def _stages(self, solutions: int) -> list[list[int]]:
         """Whom to ask, one group after another. Without Check each verdict takes a whole Solve."""
         strictest_first = np.argsort(-self._rejections[0] / self._rejections[1]).tolist()
+        strictest_first = [k for k in strictest_first if k not in self._validator.costly]
         quick = [k for k in strictest_first if k not in self._without_check]
         slow = [[k] for k in strictest_first if k in self._without_check]
         return [quick[:1], quick[1:3], quick[3:], *slow] if solutions > _MANY else [quick, *slow]
@@ -73,10 +111,10 @@ class Consensus:
             candidates, finders = candidates.take(rows), finders[rows]
         if leaves is None or not len(leaves):
             if len(candidates):
-                self.verdicts(candidates, finders, seconds)
+                self._decide(candidates, finders, seconds, 0)
             return
         finders = np.concatenate([np.full(len(leaves), -1), finders])
-        table = self.verdicts(Ragged.stack([leaves, candidates]), finders, seconds)
+        table = self._decide(Ragged.stack([leaves, candidates]), finders, seconds, len(leaves))
         undecided = leaves.take(_open(table[:, : len(leaves)]))
         self._undecided = Ragged.stack([self._undecided, undecided])
         self._check_seconds = max(self._check_seconds, seconds)
@@ -111,7 +149,9 @@ class Consensus:
         asked, waiting = order[:_RETRIED], order[_RETRIED:_MOST_UNDECIDED]
         wanted = _MORE_TIME * self._check_seconds
         seconds = min(wanted, self._state.deadline.left)
-        table = self.verdicts(self._undecided.take(asked), np.full(len(asked), -1), seconds)
+        table = self._decide(
+            self._undecided.take(asked), np.full(len(asked), -1), seconds, len(asked)
+        )
         still = asked[_open(table)]
         self.stuck = len(still) == len(asked) and seconds < wanted
         if len(still) == len(asked):

@@ -24,13 +24,15 @@ class Validator:
         self.count = len(atomics.infos)
         self.trusted = [info.trusted and not heuristic for info in atomics.infos]
         self.exact = [s.exact and t for s, t in zip(atomics.infos, self.trusted, strict=True)]
+        self.costly = [k for k, info in enumerate(atomics.infos) if "costly" in info.abilities]
         self.bounding_arcs = self._trusted_with("arc_bounds")
         self.bounding_prefixes = self._trusted_with("prefix_bounds")
         self._certificates = CertificateAudit(space)
         self._rounds = 0
 
     def _trusted_with(self, ability: Ability) -> list[int]:
-        infos = enumerate(self.atomics.infos)
+        """A costly atomic is never asked about all arcs or a whole trie."""
+        infos = [(k, info) for k, info in enumerate(self.atomics.infos) if k not in self.costly]
         return [k for k, i in infos if self.trusted[k] and {ability, "banned"} <= {*i.abilities}]
 
     def solve(self, tasks: Sequence[Task], seconds: float) -> list[CostedAnswers]:

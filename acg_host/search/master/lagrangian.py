@@ -33,10 +33,13 @@ class Multipliers(NamedTuple):
         return bounds
 
     def bounds(self, validator: Validator, prefixes: Ragged, seconds: float) -> Floats:
-        """For the paths through each prefix."""
-        tasks = [Task(k, costs, Queries.after(prefixes)) for k, costs in enumerate(self.shares)]
-        replies = validator.solve(tasks, seconds)
-        return self.total(np.maximum([reply.bounds for reply in replies], self.proven[:, None]))
+        """For the paths through each prefix. A costly atomic adds only what it proved of all."""
+        asked = [k for k in range(len(self.shares)) if k not in validator.costly]
+        tasks = [Task(k, self.shares[k], Queries.after(prefixes)) for k in asked]
+        proven = self.proven[:, None].repeat(len(prefixes), axis=1)
+        for k, reply in zip(asked, validator.solve(tasks, seconds), strict=True):
+            np.maximum(proven[k], reply.bounds, out=proven[k])
+        return self.total(proven)
 
     def arc_bounds(self, validator: Validator, space: Paths, seconds: float) -> Floats:
         """For the paths through each arc. The host stands in for atomics that bound no arcs."""

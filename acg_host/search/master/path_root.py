@@ -47,7 +47,7 @@ class PathRoot:
         node, state = self._node, self._state
         node.converged = False
         self._generation.run(node, state.deadline.left, _ROUNDS, finish=finish)
-        if not state.finished:
+        if not state.finished and not self._context.validator.costly:
             self._round_flow()
         gap = state.cutoff - node.bound
         due = gap < _NARROWER * self._gap or (node.converged and gap < self._gap)

@@ -43,6 +43,9 @@ class PathStore:
         """Meaningless, but safe, where an id is -1."""
         return self._items.take(self._starts[ids] + positions, mode="clip")
 
+    def prefixes(self, ids: Index, depths: Index) -> Ragged:
+        return Ragged(depths, self._items[spans(self._starts[ids], depths)])
+
     def extended(self, ids: Index, depths: Index, arcs: Ints) -> Ragged:
         """The first `depths` arcs of some paths, each followed by one more."""
         rows = Ragged(depths + 1, self._items[spans(self._starts[ids], depths + 1)])

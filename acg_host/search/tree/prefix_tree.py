@@ -35,6 +35,7 @@ class PrefixTree:
         self._frontier = Frontier(context.count)
         self._quotas = QueryQuotas(context.count + 1, unlimited=relax is not None)
         self._multipliers: Multipliers | None = None
+        self._deferred: list[int] = []  # atomics that are not asked about children
         self._size, self._expanded = _FIRST_WAVE, 0
         self._add_root()
 
@@ -68,7 +69,7 @@ class PrefixTree:
     def wave(self, budget: Callable[[int], float]) -> None:
         """One turn of Algorithm 1's loop. `budget` gives the seconds for so many queries."""
         started = self._state.deadline.elapsed
-        parents, leaves = self._descend(self._frontier.pop(self._size, self._state.cutoff))
+        parents, leaves = self._next_nodes(budget)
         children, prefixes, complete = self._branch(parents)
         self._update(children, prefixes, complete, leaves, budget)
         self._frontier.push(self._still_open(children, prefixes, complete))
@@ -81,6 +82,10 @@ class PrefixTree:
         )
         affordable = int(len(parents) / max(load, 1e-3))
         self._size = max(2, min(affordable, max(_FIRST_WAVE, self._expanded // _GROWTH)))
+
+    def _next_nodes(self, budget: Callable[[int], float]) -> tuple[Nodes, list[Ragged]]:
+        """Those to expand, and any complete paths that were met in choosing them."""
+        return self._descend(self._frontier.pop(self._size, self._state.cutoff))
 
     def _descend(self, nodes: Nodes) -> tuple[Nodes, list[Ragged]]:
         """Goes down a few levels unaided while the nodes are too few to be worth a round of calls.
@@ -194,6 +199,7 @@ class PrefixTree:
         order = np.argsort(nodes["depth"], kind="stable")
         order = order[alive[order]]
         *quotas, jointly = self._quotas.allot(len(order))
+        quotas = [0 if k in self._deferred else quota for k, quota in enumerate(quotas)]
         wanted = [order[nodes["witnesses"][order, k] < 0][:n] for k, n in enumerate(quotas)]
         asked = [(k, rows) for k, rows in enumerate(wanted) if len(rows)]
         costs, seconds = self._space.costs, budget(max(1, *map(len, wanted)))

@@ -18,6 +18,7 @@ from acg_host.search.master.lagrangian import Multipliers
 from acg_host.search.structures.paths import Paths
 from acg_host.search.tree.frontier import MOST_BYTES
 from acg_host.search.tree.prefix_tree import PrefixTree
+from acg_host.search.tree.sparing_tree import SparingTree
 
 # A small wave goes deep below a few nodes, with prefixes that take about as long as their calls.
 _LEAST_NODES, _LEAST_PREFIXES = 32, 4000
@@ -124,6 +125,8 @@ class ScreenedTree:
 
 
 def tree_for(context: Context, space: Paths) -> ScreenedTree | PrefixTree:
+    if context.validator.costly:
+        return SparingTree(context, space)
     everyone = len(context.validator.bounding_prefixes) == context.count
     screened = everyone and space.source != space.target
     return (ScreenedTree if screened else PrefixTree)(context, space)
