@@ -116,6 +116,10 @@ def _read_graph(text: str, start: str, name: str, directed: bool | None) -> Netw
 
 def _read_json(text: str, name: str, directed: bool | None) -> Network | _Document:
     data = plain_json(text, name)
+    if isinstance(data, dict) and "ted" in data:
+        from acg_host.formats.networks.frr import read_frr
+
+        return read_frr(data, text, name, directed)
     if (
         isinstance(data, dict)
         and data.keys() & {"nodes", "edges", "links"}

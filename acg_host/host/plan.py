@@ -2,13 +2,17 @@
 
 import contextlib
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from acg_host.host.caveats import used_metrics
 from acg_host.host.structures import FORMULATIONS
 from acg_host.host.structures.formulation import unknown_structure
+from acg_host.model.arrays import Flags
 from acg_host.model.constraints import Constraint, Exclude
 from acg_host.model.errors import InputError, PluginError, suggest
+from acg_host.model.gaps import filled
 from acg_host.model.numbers import show, widen
 from acg_host.model.problem import Problem, Rule
 from acg_host.model.request import Request
@@ -27,8 +31,18 @@ def located(where: str) -> Iterator[None]:
         raise InputError(f"{where}: {error}") from None
 
 
+def _without_gaps(request: Request) -> tuple[Request, dict[str, Flags]]:
+    """In an IGP's database, the arcs that lack a metric of the request are to be left out."""
+    network, constraints = request.network, request.constraints
+    if not network.remarks.from_igp or not all(isinstance(c, Constraint) for c in constraints):
+        return request, {}
+    network, lacking = filled(network, used_metrics(request))
+    return replace(request, network=network) if lacking else request, lacking
+
+
 class Plan:
     def __init__(self, request: Request) -> None:
+        request, lacking = _without_gaps(request)
         self.request = request
         self.rules: list[tuple[Constraint, Rule]] = []  # the constraints that plugins enforce
         self.filters: list[Constraint] = []  # those that the host enforces, by leaving arcs out
@@ -38,6 +52,8 @@ class Plan:
                 raise unknown_structure(request)
             self.formulation = FORMULATIONS[request.structure](request)
             self.network, self._costs = self.formulation.network, self.formulation.costs()
+        for arcs in lacking.values():
+            self._costs = np.where(arcs, np.inf, self._costs)
         for constraint in request.constraints:
             if not isinstance(constraint, Constraint):
                 raise InputError(

@@ -36,6 +36,7 @@ class Remarks:
     cautions: Mapping[str, str] = field(default_factory=dict)  # for those that use this metric
     if_infeasible: Sequence[str] = ()  # for those that find no path
     columns: Sequence[Column] = ()
+    from_igp: bool = False  # so a link that lacks a metric is left out of requests that use it
 
 
 class Network:
