@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from acg_host.cli import certs, generate, inspect, place, plugins, serve, solve
+from acg_host.cli import certs, generate, inspect, pce, place, plugins, serve, solve
 
 
 class _Commands(TyperGroup):
@@ -29,6 +29,7 @@ app.command()(place.place)
 app.command()(inspect.inspect)
 app.command()(generate.generate)
 app.command()(serve.serve)
+app.command()(pce.pce)
 app.add_typer(plugins.app, name="plugins")
 app.add_typer(certs.app, name="certs")
 

@@ -21,7 +21,7 @@ from acg_host.pce.pcep.route_objects import (
 from tests.pce import wire
 from tests.support import seeds
 
-ENDS = ("192.0.2.1", "192.0.2.5")
+ENDS = ("192.0.2.1", "192.0.2.6")
 ATTRIBUTES = (
     wire.lspa(8, 7),
     wire.bandwidth(1e8),
@@ -35,8 +35,8 @@ SAMPLES = [
     wire.message(wire.OPEN, wire.open_object()),
     wire.message(wire.PCREQ, wire.request(1, *ENDS, *ATTRIBUTES)),
     wire.message(wire.PCREQ, wire.svec(1, 1, 2), wire.request(1, *ENDS), wire.request(2, *ENDS)),
-    wire.message(wire.PCREQ, wire.request(3, *ENDS, wire.route([16005], wire.RRO), flags=8)),
-    wire.message(wire.PCRPT, wire.report(1, ENDS, [16003, 16005], *ATTRIBUTES, name="GOLD")),
+    wire.message(wire.PCREQ, wire.request(3, *ENDS, wire.route([16006], wire.RRO), flags=8)),
+    wire.message(wire.PCRPT, wire.report(1, ENDS, [16004, 16006], *ATTRIBUTES, name="GOLD")),
     wire.message(wire.PCRPT, wire.report(2, ENDS, ["192.0.2.2", "192.0.2.5"], sr=False)),
     wire.message(wire.PCNTF, wire.obj(12, bytes([0, 0, 1, 1])), wire.rp(1)),
     wire.message(wire.PCERR, wire.srp(1), wire.obj(wire.ERROR, bytes([0, 0, 19, 1]))),

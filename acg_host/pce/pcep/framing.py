@@ -118,5 +118,5 @@ def _write_object(item: Object) -> bytes:
     return struct.pack("!BBH", item.object_class, flags, HEADER_BYTES + len(item.body)) + item.body
 
 
-def first_of(objects: Iterable[Object], object_class: ObjectClass) -> Object | None:
+def first_of(objects: Iterable[Object], object_class: int) -> Object | None:
     return next((item for item in objects if item.object_class == object_class), None)

@@ -1,0 +1,60 @@
+"""The network as it changes, and as its updates fail."""
+
+import json
+
+import pytest
+
+import acg_host as acg
+from acg_host.pce.ted_source import CommandSource
+from tests.pce.networks import BY_2, BY_3_4, SIX, cut, database, write
+from tests.pce.test_state import moves
+
+
+def test_a_bad_update_keeps_the_last_good_network_and_says_so(pce, router):
+    router.report(1, BY_2)
+    spoilers = [
+        lambda: pce.file.write_text(json.dumps(cut((2, 6)))[:3000]),
+        lambda: pce.file.write_text(""),
+        lambda: write(pce.file, {"ted": {"vertices": [], "edges": []}}),
+        pce.file.unlink,
+    ]
+    for count, spoil in enumerate(spoilers, 1):
+        spoil()
+        pce.wait_for("keeping the last good network", count)
+        assert (router.ask().hops, moves(pce, router)) == (BY_2, [])
+    assert pce.metric("network_stale") == 1
+    pce.change(cut((2, 6), (4, 6)))
+    assert [hops for _, hops in moves(pce, router)] == [[16006]]
+    assert pce.metric("network_stale") == 0
+
+
+def test_the_loss_of_most_links_counts_only_if_it_lasts(pce, router, monkeypatch):
+    router.report(1, BY_3_4, ends=("192.0.2.3", "192.0.2.6"))
+    pce.updates(router)
+    write(pce.file, database(SIX[:2]))
+    pce.wait_for("Most links are gone")
+    pce.change(database())
+    assert moves(pce, router) == []
+    monkeypatch.setattr("acg_host.pce.following.DOUBT_SECONDS", 0.1)
+    pce.change(database(SIX[:2]))
+    assert moves(pce, router) == [(1, [])]
+
+
+def test_a_command_is_heeded_when_its_output_changes(tmp_path, monkeypatch):
+    script = tmp_path / "export.sh"
+    source = CommandSource(f"sh '{script}'", 1, acg.read_network)
+    good = f"cat '{write(tmp_path / 'ted.json', database())}'"
+    script.write_text(good)
+    assert (source.poll().arcs, source.poll()) == (16, None)
+    monkeypatch.setattr("acg_host.pce.ted_source._COMMAND_SECONDS", 1)
+    for text, complaint in [
+        (f"{good}; echo no daemon >&2; exit 3", 'status 3, saying "no daemon"'),
+        (f"{good} | head -n 9", "the output of --ted-command line 10"),
+        ("true", "empty"),
+        (f"{good}; sleep 60", "took over 1 s"),
+    ]:
+        script.write_text(text)
+        with pytest.raises(acg.InputError, match=complaint):
+            source.poll()
+    script.write_text(good)
+    assert source.poll().arcs == 16
