@@ -80,7 +80,7 @@ def _summary(request: PlacementRequest, placement: Placement) -> str:
     network, figure = request.network, load_wording.figure
     headline = f"{cell(network.name)}: {placement.status}, "
     headline += f"{cell(load_wording.goal(network, placement))} {figure(placement, placement.cost)}"
-    if placement.status == "feasible":
+    if placement.gap:
         headline += f", lower bound {figure(placement, placement.lower_bound)}"
         headline += f", gap {placement.gap:.2%}"
     busiest = f"The busiest link is at {percent(placement.max_utilisation)}."

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 
 from acg_host.model.numbers import show
-from acg_host.model.result import Progress, gap
+from acg_host.model.result import Progress, Shortfall, gap
 
 _DELAY, _REFRESH, _LOG_EVERY = 1.0, 0.2, 10  # seconds
 
@@ -61,7 +61,9 @@ class Status:
         if total > 1:
             filled = min(30, 30 * self.done // total)
             return f"[{'#' * filled:.<30}] {self.done:,}/{total:,}  {clock}"
-        _, bound, cost, _ = self._latest
+        if isinstance(latest := self._latest, Shortfall):
+            return f"{clock}  demands left out so far: {latest.left_out:,}"
+        _, bound, cost, _ = latest
         share = gap(cost, bound)
         percent = "-" if share is None else f"{share:.2%}"
         return f"{clock}  bound {show(bound)}  incumbent {show(cost)}  gap {percent}"

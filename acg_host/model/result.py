@@ -18,6 +18,12 @@ class Progress(NamedTuple):
     arcs: Sequence[int] | None
 
 
+class Shortfall(Progress):
+    """That of a placement which has no room yet for so many demands, and so no cost."""
+
+    left_out = 0
+
+
 @dataclass
 class Stats:
     seconds: float = 0

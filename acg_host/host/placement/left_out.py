@@ -28,7 +28,6 @@ class LeftOut:
         self._unit = self._network._unit(plan.capacity)
         self._spare = traffic.room - traffic.loads(incumbent.routing)
         self._blocking: Counter[int] = Counter()  # the bandwidth that each arc keeps out
-        self.proven = bool(incumbent.hopeless.any()) or incumbent.bound == np.inf
         self.reasons: dict[int, str] = {}
         missing = np.flatnonzero(~incumbent.routing.placed)
         if len(missing):
@@ -40,7 +39,8 @@ class LeftOut:
         self.full_arcs = [arc for arc, _ in self._blocking.most_common()]
 
     def summary(self) -> str:
-        verdict = "Not all demands fit." if self.proven else "It is not known whether all fit."
+        refuted = self._incumbent.refuted
+        verdict = "Not all demands fit." if refuted else "It is not known whether all fit."
         full = f"Full links: {self._names(self.full_arcs)}." if self.full_arcs else ""
         counted = f"Left out: {len(self.reasons):,} of {len(self._traffic):,}."
         return " ".join(filter(None, [self._stopped, verdict, counted, full]))

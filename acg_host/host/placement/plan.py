@@ -9,7 +9,9 @@ from acg_host.host.caveats import caveats
 from acg_host.host.plan import Plan, located
 from acg_host.host.supervision import Assigned, Supervision
 from acg_host.model import interrupts
+from acg_host.model.arrays import Flags
 from acg_host.model.constraints import Constraint
+from acg_host.model.deadline import Deadline
 from acg_host.model.demands import Demand, PlacementRequest
 from acg_host.model.errors import InputError
 from acg_host.model.limits import in_unit_of
@@ -79,12 +81,16 @@ class PlacementPlan:
     def constraints(self, demand: int) -> Sequence[Constraint]:
         return (*self.request.demands[demand].constraints, *self.request.constraints)
 
-    def assign(self, plugins: Supervision) -> None:
-        network = self.request.network
+    def assign(self, plugins: Supervision, deadline: Deadline) -> Flags:
+        """Returns which demands there was time for. No other may be routed."""
+        network, planned = self.request.network, np.ones(len(self._assigned), bool)
         for index, demand in enumerate(self.request.demands):
             if not (constraints := self.constraints(index)):
                 continue
             interrupts.checkpoint()
+            if deadline.expired:
+                planned[index] = False
+                continue
             ends, where = (demand.source, demand.target), demand.where or demand.name
             plan = Plan(Request(network, *ends, self.minimize, constraints, where=where))
             self.warnings.update(dict.fromkeys(caveats(plan.request, plan.network, False)))
@@ -94,6 +100,7 @@ class PlacementPlan:
             if plan.filters:
                 flags = (plan.space.costs == np.inf).tobytes()
                 self._filters[index] = self._struck.setdefault(flags, len(self._struck))
+        return planned
 
     def traffic(self, plugins: Supervision) -> Traffic:
         network, assigned = self.request.network, self._assigned

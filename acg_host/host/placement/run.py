@@ -20,9 +20,11 @@ from acg_host.model.result import Progress, Stats, Status
 from acg_host.runtime.catalog import Catalog
 from acg_host.search.placement.incumbent import Incumbent
 from acg_host.search.placement.pricing import shortest_paths
-from acg_host.search.placement.strategy import Strategy
+from acg_host.search.placement.strategy import Strategy, share
 
-_BASELINE_SHARE = 0.1  # of the time limit, for shortest-path routing, which is only a comparison
+# Shares of the time that is left.
+_PLANNING_SHARE = 0.5  # for giving constraints to plugins; the rest routes those demands
+_BASELINE_SHARE = 0.1  # for shortest-path routing, which is only a comparison
 
 
 class PlacementRun:
@@ -65,10 +67,11 @@ class PlacementRun:
 
     def _attempt(self) -> None:
         """After a plugin has failed, its successor must accept the routes anew."""
-        self._plan.assign(self._plugins)
+        planned = self._plan.assign(self._plugins, share(self._deadline, _PLANNING_SHARE))
         self._start_afresh()
+        self._incumbent.restrict(self._incumbent.wanted & planned)
         traffic, everyone = self._traffic, np.ones(len(self._traffic), bool)
-        clock = Deadline(self._deadline.left * _BASELINE_SHARE, self._deadline.cancel)
+        clock = share(self._deadline, _BASELINE_SHARE)
         room = np.full(len(traffic.costs), np.inf)
         shortest = shortest_paths(traffic, traffic.costs, room, everyone, clock)
         if (shortest.routing.placed | (shortest.bounds == np.inf)).all():
@@ -83,18 +86,17 @@ class PlacementRun:
         status: Status
         if routing.placed.all():
             status = "optimal" if incumbent.proven else "feasible"
-            bound = incumbent.value if incumbent.proven else incumbent.bound
             reason = None if incumbent.proven else stopped or None
         else:
-            status = "infeasible" if left_out.proven else "unknown"
-            bound, reason = None, left_out.summary()
+            status = "infeasible" if incumbent.refuted else "unknown"
+            reason = left_out.summary()
         demands = [self._report(index, left_out) for index in range(len(traffic))]
         self._stats.seconds = round(self._deadline.elapsed, 6)
         return Placement(
             status,
             traffic.objective,
             _number(incumbent.score.value),
-            plain(bound),
+            plain(incumbent.bound_on_placed),
             _number(traffic.utilisations(loads).max(initial=0)),
             loads.tolist(),
             demands,

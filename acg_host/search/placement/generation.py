@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 FEW = 400  # demands, up to which each is a block of its own
 _MOST_BLOCKS = 200
 _SMOOTHING = 0.7  # the best prices' part in the next ones, since the LP's own swing widely
+_SLACK = 0.25  # the share of the gap that a round of pricing may leave unexamined
 _MOST_ROUNDS = 200
 _TAIL = 12  # rounds in which the bound or the LP must gain the tolerance
 
@@ -47,10 +48,16 @@ class ColumnGeneration:
     def add(self, routing: Routing) -> None:
         self._routings.append(routing)
 
-    def price(self, prices: Floats, deadline: Deadline) -> None:
-        """One round, which gives a bound and a column for each block."""
+    def price(self, prices: Floats, deadline: Deadline, value: float = np.inf) -> None:
+        """One round, which gives a bound and a column for each block.
+
+        value: what the bound is to approach. While it is far off, the pricing may be rough.
+        """
         goal, traffic, incumbent = self.goal, self.goal.traffic, self._incumbent
-        priced = self._pricer.price(goal.costs + prices, traffic.room, incumbent.wanted, deadline)
+        rough = len(traffic) > FEW and 0 < self.bound < value < np.inf
+        slack = _SLACK * (1 - self.bound / value) if rough else 0
+        costs = goal.costs + prices
+        priced = self._pricer.price(costs, incumbent.room, incumbent.wanted, deadline, slack)
         self.add(priced.routing.only(priced.costs <= goal.refusal))
         paid = traffic.bandwidths @ np.minimum(priced.bounds, goal.refusal)
         if (bound := goal.bound(float(paid), prices)) > self.bound:
@@ -75,8 +82,8 @@ class ColumnGeneration:
             stats.lp_solves += 1
             value = min(value, solution.value)
             best, latest = self.goal.scaled(self.prices), self.goal.scaled(solution.prices)
-            self.price(_SMOOTHING * best + (1 - _SMOOTHING) * latest, deadline)
-            self.price(latest, deadline)
+            self.price(_SMOOTHING * best + (1 - _SMOOTHING) * latest, deadline, value)
+            self.price(latest, deadline, value)
             fresh = self._hand_over(master)
             gaps.append(value - self.bound)
             tails = len(gaps) > _TAIL and gaps[-_TAIL - 1] - gaps[-1] < tolerance * value

@@ -59,6 +59,13 @@ class Goal(NamedTuple):
         """By demand. One that cannot be left out is not asked for."""
         return np.where(routing.placed, routing.paths.sums(self.costs), self.name == "left_out")
 
+    def value(self, routing: Routing) -> float:
+        """That of a routing, whether or not it fits."""
+        traffic = self.traffic
+        if self.name == "utilisation":
+            return float(traffic.utilisations(traffic.loads(routing)).max(initial=0))
+        return float(traffic.bandwidths @ self.unit_costs(routing))
+
     def bound(self, paid: float, prices: Floats) -> float:
         """Lagrange's, where the demands pay at least `paid` for their costs and these prices."""
         worth = float(prices @ self.traffic.capacities)

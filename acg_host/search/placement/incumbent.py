@@ -9,7 +9,7 @@ import numpy as np
 from acg_host.model.arrays import Flags, Floats
 from acg_host.model.deadline import Deadline
 from acg_host.model.numbers import TOLERANCE, plain
-from acg_host.model.result import Progress, Stats
+from acg_host.model.result import Progress, Shortfall, Stats
 from acg_host.search.placement.traffic import Routing, Traffic
 
 NOISE = 1e-9  # relative: more than the rounding in a sum over all the demands
@@ -43,6 +43,7 @@ class Incumbent:
         self.alone = self.routing  # each demand's cheapest route in the empty network
         self.bound = 0.0  # inf if they are proven not to fit
         self._least_left_out = 0.0  # of their bandwidth
+        self._settled = self._overfull = False
         self._grain = _common_divisor(traffic.bandwidths)
         if traffic.objective == "cost":
             self._grain *= _common_divisor(traffic.costs)
@@ -62,12 +63,38 @@ class Incumbent:
         return self.bound >= self.value * (1 - TOLERANCE)
 
     @property
+    def room(self) -> Floats:
+        """The largest demand that each arc can take in a better placement."""
+        traffic = self._traffic
+        if traffic.objective == "cost" or not self.complete:
+            return traffic.room
+        return traffic.capacities * (self.value * (1 - TOLERANCE))
+
+    @property
+    def refuted(self) -> bool:
+        """It is proven that not all demands fit."""
+        return self._overfull or self.bound == math.inf or bool(self.hopeless.any())
+
+    @property
+    def bound_on_placed(self) -> float | None:
+        """On any placement of the demands that have a route now, if one is known."""
+        if not (self.complete or self._settled):
+            return None
+        value = self.score.value
+        return value if self.bound >= value * (1 - TOLERANCE) else self.bound
+
+    @property
     def most_carried(self) -> float:
         """No placement carries more bandwidth."""
         bandwidths = self._traffic.bandwidths
         most = float(bandwidths[~self.hopeless].sum()) - self._least_left_out
         carried = float(bandwidths[self.routing.placed].sum())
         return most if most > carried * (1 + NOISE) else carried
+
+    def settle(self) -> None:
+        """Gives up on the demands that are left out. From here the bound is on the others."""
+        self._overfull, self._settled, self.bound = self.bound == math.inf, True, 0.0
+        self.restrict(self.routing.placed)
 
     def restrict(self, wanted: Flags) -> None:
         self.wanted = wanted
@@ -97,7 +124,7 @@ class Incumbent:
     def forget_proofs(self) -> None:
         """After a plugin has failed."""
         self.bound = self._least_left_out = 0.0
-        self.hopeless[:] = False
+        self.hopeless[:] = self._overfull = False
 
     def _score(self, routing: Routing) -> Score:
         traffic, missing = self._traffic, self.wanted & ~routing.placed
@@ -119,9 +146,13 @@ class Incumbent:
 
     def _record(self) -> None:
         bound = self.value if self.proven else self.bound
-        self.history.append(Progress(self.deadline.elapsed, plain(bound), plain(self.value), None))
+        progress = Progress(self.deadline.elapsed, plain(bound), plain(self.value), None)
+        if not self.complete:
+            progress = Shortfall(*progress)
+            progress.left_out = self.score.missing
+        self.history.append(progress)
         if self._watch:
-            self._watch(self.history[-1])
+            self._watch(progress)
 
 
 def _common_divisor(values: Floats) -> float:

@@ -67,15 +67,21 @@ class Pricer:
         self._verdicts: dict[tuple[int, bytes], bool] = {}
         self._rng = np.random.default_rng(0)
 
-    def price(self, costs: Floats, room: Floats, wanted: Flags, deadline: Deadline) -> Priced:
-        """For the `wanted` demands, over the arcs with room for each."""
+    def price(
+        self, costs: Floats, room: Floats, wanted: Flags, deadline: Deadline, slack: float = 0
+    ) -> Priced:
+        """For the `wanted` demands, over the arcs with room for each.
+
+        slack: the share of what all pay by which the bounds may fall short, to save questions.
+        """
         traffic = self._traffic
         shortest, totals, bounds = shortest_paths(traffic, costs, room, wanted, deadline)
         guarded = np.flatnonzero(traffic.guarded & shortest.placed).astype(np.int32)
         if not len(guarded):
             return Priced(shortest, totals, bounds)
         round_ = _Round(costs, room, bounds, {})
-        pending = self._unsettled(guarded, round_)[0]
+        allowed = slack * float(traffic.bandwidths[shortest.placed] @ bounds[shortest.placed])
+        pending = self._worth_asking(guarded, round_, allowed)
         size = max(1, min(_MOST_OPEN, _MOST_OPEN_ARCS // max(1, len(costs))))
         for start in range(0, len(pending), size):
             interrupts.checkpoint()
@@ -111,6 +117,15 @@ class Pricer:
         known = unpacked(self._traffic.native.cheapest_accepted(demands, *round_[:2]))[1]
         rows = round_.bounds[demands] < known * (1 - TOLERANCE)
         return demands[rows], known[rows]
+
+    def _worth_asking(self, demands: Ints, round_: _Round, allowed: float) -> Ints:
+        """Without those that have least to gain, up to so much in all."""
+        demands, known = self._unsettled(demands, round_)
+        routed, gains = known < np.inf, np.full(len(demands), np.inf)
+        excess = (known - round_.bounds[demands])[routed]
+        gains[routed] = self._traffic.bandwidths[demands[routed]] * excess
+        order = np.argsort(gains, kind="stable")
+        return np.sort(demands[order[np.cumsum(gains[order]) > allowed]])
 
     def _ask(self, demands: Ints, shortest: Ragged, round_: _Round) -> None:
         counts = self._traffic.atomic_counts[demands].tolist()

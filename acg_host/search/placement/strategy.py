@@ -64,7 +64,7 @@ class Strategy:
     def _route_alone(self) -> Routing:
         """Each demand's cheapest route, as if it had the network to itself."""
         traffic, incumbent = self._traffic, self._incumbent
-        deadline = _share(self._deadline, _ALONE_SHARE)
+        deadline = share(self._deadline, _ALONE_SHARE)
         priced = self._pricer.price(traffic.costs, traffic.room, incumbent.wanted, deadline)
         incumbent.hopeless |= priced.bounds == np.inf
         incumbent.restrict(wanted := priced.routing.placed)
@@ -75,7 +75,7 @@ class Strategy:
         return priced.routing
 
     def _place_by_cost(self, alone: Routing) -> None:
-        """First makes all fit, or else carries most. Only a placement of all has a bound."""
+        """First makes all fit, or else carries most. Then makes that cheap."""
         incumbent = self._incumbent
         if not incumbent.complete:
             self._minimise(
@@ -87,9 +87,14 @@ class Strategy:
             if not incumbent.complete:
                 self._prove_if_few(self._generation("cost"))
             if not incumbent.complete and len(self._traffic) <= MOST_DEMANDS:
-                Exhaustive(carrying, self._pricer, incumbent).run(_share(self._deadline, _HALF))
-        if incumbent.complete and not incumbent.proven:
-            self._prove_if_few(self._minimise("cost", alone, self._close))
+                Exhaustive(carrying, self._pricer, incumbent).run(share(self._deadline, _HALF))
+        wanted = incumbent.wanted
+        if not incumbent.complete:
+            incumbent.settle()
+        if not incumbent.proven:
+            start = alone.only(incumbent.wanted)
+            self._prove_if_few(self._minimise("cost", start, self._close))
+        incumbent.restrict(wanted)  # cheaper routes may have left room for more
 
     def _generation(self, name: GoalName) -> ColumnGeneration:
         goal = Goal(name, self._traffic)
@@ -98,17 +103,19 @@ class Strategy:
         return generation
 
     def _minimise(
-        self, name: GoalName, start: Routing, done: Callable[[], bool], share: float = 1
+        self, name: GoalName, start: Routing, done: Callable[[], bool], part: float = 1
     ) -> ColumnGeneration:
         """Rerouting finds good prices and columns, the master the best, and both round them."""
         preload_master()
-        deadline, generation = _share(self._deadline, share), self._generation(name)
+        deadline, generation = share(self._deadline, part), self._generation(name)
         goal = generation.goal
-        routing = self._learn(generation, start, _share(deadline, _HALF), done)
-        generation.run(self._tolerance, _share(deadline, _MASTER_SHARE), done)
+        routing = self._learn(generation, start, share(deadline, _HALF), done)
+        generation.run(self._tolerance, share(deadline, _MASTER_SHARE), done)
         rounding = Deadline(min(_INTEGER_SECONDS, deadline.left * _HALF), deadline.cancel)
         if not done() and (master := generation.master(rounding)):
-            routing = master.round(self._traffic.large, _INTEGER_GAP, rounding) or routing
+            # For the busiest link, negotiation places large demands as well, and sooner.
+            whole = self._traffic.large & (name != "utilisation")
+            routing = master.round(whole, _INTEGER_GAP, rounding) or routing
             self._incumbent.offer(routing)
         prices = goal.scaled(generation.prices) + goal.first_prices * _LEAST_PRICE
         routing = self._polish(goal, routing, prices, deadline, done)
@@ -140,7 +147,8 @@ class Strategy:
             generation.add(routing := self._rerouter.improve(routing, goal, prices, sharpness))
             shares = traffic.utilisations(traffic.loads(routing))
             surcharge = np.minimum(sharpness * (shares / goal.full(shares) - 1), _MOST_SURCHARGE)
-            generation.price(prices * np.exp(surcharge), deadline)
+            value = goal.value(routing)
+            generation.price(prices * np.exp(surcharge), deadline, value)
             prices = goal.scaled(prices * np.exp(_LEARNING_RATE * surcharge.clip(-_MOST_SURCHARGE)))
             prices = np.maximum(prices, first * _LEAST_PRICE)
         return routing
@@ -166,7 +174,7 @@ class Strategy:
         traffic, incumbent = self._traffic, self._incumbent
         while (missing := incumbent.wanted & ~incumbent.routing.placed & traffic.guarded).any():
             room = traffic.room - traffic.loads(incumbent.routing)
-            self._pricer.price(traffic.costs, room, missing, _share(self._deadline, _FITTING_SHARE))
+            self._pricer.price(traffic.costs, room, missing, share(self._deadline, _FITTING_SHARE))
             before = incumbent.score.missing
             self._rerouter.descend()
             if incumbent.score.missing == before or self._deadline.expired:
@@ -175,8 +183,8 @@ class Strategy:
     def _prove_if_few(self, generation: ColumnGeneration) -> None:
         """Where demands are few, their sizes matter more than any LP can see."""
         if not self._incumbent.proven and len(self._traffic) <= MOST_DEMANDS:
-            Exhaustive(generation, self._pricer, self._incumbent).run(_share(self._deadline, _HALF))
+            Exhaustive(generation, self._pricer, self._incumbent).run(share(self._deadline, _HALF))
 
 
-def _share(deadline: Deadline, share: float) -> Deadline:
-    return Deadline(deadline.left * share, deadline.cancel)
+def share(deadline: Deadline, part: float) -> Deadline:
+    return Deadline(deadline.left * part, deadline.cancel)

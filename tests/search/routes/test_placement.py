@@ -64,11 +64,18 @@ def assert_right(network, demands, routes, placement, seed, proven=True):
         assert placement.status == ("infeasible" if best is None else "optimal"), seed
         assert best is None or placement.cost == pytest.approx(best), seed
     assert best is None or (placement.lower_bound or 0) <= best + 1e-9, seed
+    if best is None and placement.lower_bound:
+        same = product(
+            *([None] if a is None else own for a, own in zip(chosen, routes, strict=True))
+        )
+        outcomes = (outcome(network, demands, each, objective) for each in same)
+        assert placement.lower_bound <= min(each[1] for each in outcomes if each) + 1e-9, seed
     assert (None in chosen) == (placement.status in ("infeasible", "unknown")), seed
     if proven and best is None:
         partial = product(*([*own, None] for own in routes))
         outcomes = (outcome(network, demands, each, objective) for each in partial)
         assert left_out == min(each[0] for each in outcomes if each), seed
+        assert placement.carried_bound == pytest.approx(placement.carried), seed
 
 
 @pytest.mark.parametrize("objective", ["cost", "utilisation"])
