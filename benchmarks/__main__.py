@@ -9,14 +9,25 @@ from pathlib import Path
 from benchmarks.setup import Setup, table
 
 # Those in the first group take the Setup and return tables; the others return named figures.
-TABLES = ("contest", "relaxations", "master", "latency", "scaling", "generic")
+TABLES = (
+    "contest",
+    "relaxations",
+    "master",
+    "latency",
+    "scaling",
+    "generic",
+    "routes",
+    "placement",
+)
 FIGURES = ("reading", "remote", "service", "cluster")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
     parser.add_argument("--full", action="store_true", help="more instances and longer limits")
-    parser.add_argument("--data", type=Path, help="a folder with acg/, orlib/ and delay-range/")
+    parser.add_argument(
+        "--data", type=Path, help="a folder with acg/ and the other public data sets"
+    )
     parser.add_argument("--out", type=Path, default=Path("build/bench"))
     parser.add_argument("--only", nargs="+", choices=TABLES + FIGURES, default=TABLES + FIGURES)
     arguments = parser.parse_args()

@@ -29,7 +29,9 @@ class Negotiation {
             if (overloaded.empty() || searches <= 0) return overloaded.empty();
             const int arc = overloaded[random() % overloaded.size()];
             searches -= long(std::min(SAMPLE, users[arc].size()));
-            if (!relieve(arc, limits)) raise(arc);
+            if (relieve(arc, limits)) continue;
+            raise(arc);
+            if (random() % EVICTION == 0) evict(arc, limits);
         }
     }
 
@@ -38,7 +40,28 @@ class Negotiation {
     static constexpr double RISE = 1.3;   // of a weight
     static constexpr double MEMORY = 0.9; // the exponent with which all weights fall back
     static constexpr long PERIOD = 30;    // raises between two such falls, which keep them finite
+    static constexpr long EVICTION = 10;  // one raise in so many also drives a demand off
     static constexpr double LEAST_GAIN = 1e-9; // relative; less is rounding
+
+    // What a demand would pay on each arc, were it not yet placed.
+    auto tariff(const Traffic::Demand &demand, Weights limits, int closed = -1) const {
+        return [this, &demand, limits, closed](int arc) {
+            if (arc == closed || !traffic.may_use(demand, arc, room)) return INF;
+            const double above = loads[arc] + demand.bandwidth - limits[arc];
+            return costs[arc] * demand.bandwidth +
+                   weights[arc] * std::clamp(above, 0.0, demand.bandwidth);
+        };
+    }
+
+    // Weights alone can send the same few demands round in circles.
+    void evict(int arc, Weights limits) {
+        const int index = users[arc][random() % users[arc].size()];
+        Traffic::Demand &demand = traffic.demands[index];
+        leave(index);
+        if (Route route = traffic.cheapest(demand, tariff(demand, limits, arc)); route.cost < INF)
+            demand.route = std::move(route);
+        enter(index);
+    }
 
     bool relieve(int arc, Weights limits) {
         std::vector<int> &all = users[arc];
@@ -49,12 +72,7 @@ class Negotiation {
         for (size_t i = 0; i < count; ++i) {
             std::swap(all[i], all[i + random() % (all.size() - i)]);
             const Traffic::Demand &demand = traffic.demands[all[i]];
-            const auto weight = [&](int a) {
-                if (!traffic.may_use(demand, a, room)) return INF;
-                const double above = loads[a] + demand.bandwidth - limits[a];
-                return costs[a] * demand.bandwidth +
-                       weights[a] * std::clamp(above, 0.0, demand.bandwidth);
-            };
+            const auto weight = tariff(demand, limits);
             for (int a : demand.route.path) loads[a] -= demand.bandwidth;
             const double now = Traffic::weigh(demand.route.path, weight);
             Route route = traffic.cheapest(demand, weight);

@@ -14,6 +14,7 @@ import pytest
 import acg_host as acg
 from acg_host import cluster as module
 from benchmarks.servers import Dask
+from tests.search.routes.test_pairs import random_pair_request
 from tests.service.rig import EASY, without_stats
 from tests.support import ACG, assert_right, json_lines, random_request, run_acg, wait_until
 
@@ -61,6 +62,14 @@ def test_requests_with_networks_of_their_own_get_the_optimum(cluster):
     requests = [random_request(rng) for _ in range(15)]
     for request, outcome in zip(requests, cluster.answers(requests, OPTIONS), strict=True):
         assert_right(request, outcome.result)
+
+
+def test_pairs_and_alternatives_are_those_of_a_host(cluster, host):
+    rng = random.Random(0)
+    requests = [random_pair_request(rng, lambda rng, given: given) for _ in range(3)]
+    requests.append(replace(EASY, alternatives=3))
+    for request, outcome in zip(requests, cluster.answers(requests, OPTIONS), strict=True):
+        assert outcome.result.paths == host.answer(request).paths
 
 
 def test_a_network_travels_once_to_each_worker_and_reading_stays_bounded(dask, cluster):

@@ -18,6 +18,7 @@ from acg_host.model.errors import Interrupted, PluginError
 from acg_host.model.load_wording import percent
 from acg_host.model.numbers import show
 from acg_host.model.request import Options
+from acg_host.model.wording import queries_words
 
 _MOST_LINKS, _MOST_DEMANDS, _MOST_WARNINGS = 10, 30, 100  # that are printed
 
@@ -136,4 +137,5 @@ def _footer(request: PlacementRequest, placement: Placement) -> str:
         count(stats.calls, "call"),
     ]
     network = cell(load_wording.network_words(request.network, placement))
-    return f"  {network}\n  {', '.join(work)}, {stats.seconds:.3f} s"
+    lines = [network, f"{', '.join(work)}, {stats.seconds:.3f} s", cell(queries_words(stats))]
+    return "\n".join(f"  {line}" for line in lines if line)

@@ -6,6 +6,7 @@ import pytest
 
 import acg_host as acg
 from acg_host.cli import answers
+from acg_host.cli.route_flags import RouteFlags
 from acg_host.formats import BadRow, read_requests
 from acg_host.report import Report
 from tests.report.pages import Page
@@ -44,16 +45,16 @@ def test_flags_add_to_the_rows_of_a_table(tmp_path):
 @pytest.mark.parametrize(
     ("flags", "words"),
     [
-        (["--alternatives", 0], "from 1 to 1000"),
-        (["--alternatives", 2, "--disjoint", "link"], "cannot be combined"),
-        (["--working-first"], "applies to a disjoint pair"),
-        (["--disjoint", "link", "--max-difference", "dealy=1"], 'no metric "dealy"'),
+        ({"alternatives": 0}, "from 1 to 1000"),
+        ({"alternatives": 2, "disjoint": "link"}, "cannot be combined"),
+        ({"working_first": True}, "applies to a disjoint pair"),
+        ({"disjoint": "link", "differences": ["delay"]}, "is not METRIC=NUMBER"),
+        ({"disjoint": "link", "differences": ["dealy=1"]}, 'no metric "dealy"'),
     ],
 )
-def test_bad_flags_are_refused(flags, words):
-    done = run_acg("solve", *ENDS, *flags)
-    assert done.returncode == 2
-    assert words in done.stderr
+def test_bad_flags_are_refused(host, flags, words):
+    with pytest.raises(acg.InputError, match=words):
+        host.answer(RouteFlags(**flags).added_to(acg.Request(NETWORK, "Lyon", "Paris")))
 
 
 def test_a_tree_has_no_alternatives():

@@ -52,7 +52,8 @@ class LeftOut:
         if incumbent.hopeless[demand]:
             return self._why_hopeless(demand)
         if not incumbent.alone.placed[demand]:
-            return f"No route was found that all its atomics accept. {self._stopped}".rstrip()
+            reason = "No route that all its atomics accept was found in the time that it had."
+            return f"{reason} {self._stopped}".rstrip()
         return self._why_crowded_out(demand)
 
     def _why_hopeless(self, demand: int) -> str:

@@ -53,7 +53,8 @@ def shortest_paths(
     """Whatever the atomics would say."""
     totals, bounds = np.full(len(traffic), np.inf), np.zeros(len(traffic))
     parts, rows, done = [Ragged.empty(1)], np.zeros(len(traffic), np.intp), 1
-    for demands in traffic.slices(traffic.by_source[wanted[traffic.by_source]], deadline):
+    order = traffic.by_source[wanted[traffic.by_source]]
+    for demands in traffic.slices(order, deadline, traffic.per_tree):
         routing, totals[demands] = unpacked(traffic.native.shortest(demands, costs, room))
         bounds[demands], rows[demands] = totals[demands], done + np.arange(len(demands))
         parts.append(routing.paths)

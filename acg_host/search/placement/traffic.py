@@ -100,6 +100,12 @@ class Traffic:
         """The order in which demands share most shortest-path trees."""
         return np.lexsort((self.bandwidths, self.sources, self.filters)).astype(np.int32)
 
+    @cached_property
+    def per_tree(self) -> int:
+        """The demands that share a shortest-path tree, on average."""
+        trees = np.unique(self.filters.astype(np.int64) << 32 | self.sources)
+        return max(1, len(self) // max(1, len(trees)))
+
     def adopt(self, routing: Routing) -> None:
         """Has the native code start from this routing."""
         placed = np.flatnonzero(routing.placed).astype(np.int32)
@@ -110,9 +116,9 @@ class Traffic:
         """What the native code has made of it."""
         return unpacked(self.native.placed())[0]
 
-    def slices(self, demands: Index, deadline: Deadline) -> Iterator[Ints]:
-        """For as long as there is time."""
-        size = max(1, _SLICE // max(1, self.topology.arcs))
+    def slices(self, demands: Index, deadline: Deadline, sharing: int = 1) -> Iterator[Ints]:
+        """For as long as there is time. `sharing` demands take one search between them."""
+        size = sharing * max(1, _SLICE // max(1, self.topology.arcs))
         for start in range(0, len(demands), size):
             interrupts.checkpoint()
             if start and deadline.expired:

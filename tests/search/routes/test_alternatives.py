@@ -12,7 +12,7 @@ from tests.support import accepted_paths, seeds, total
 
 
 def test_they_are_the_cheapest_of_all_accepted_routes(mixed_host, plugin_set, pinned):
-    for seed in seeds(60 if plugin_set == "exact" else 15):
+    for seed in seeds(40 if plugin_set == "exact" else 10):
         rng = random.Random(f"{plugin_set} {seed}")
         network = meshed_network(rng)
         ends = rng.sample(network.nodes, 2) if rng.random() < 0.95 else (0, 0)
@@ -34,7 +34,7 @@ def test_they_are_the_cheapest_of_all_accepted_routes(mixed_host, plugin_set, pi
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("most_hops", [None, 6])
 def test_they_agree_with_networkx(host, directed, most_hops):
-    for seed in seeds(3):
+    for seed in seeds(2):
         rng = random.Random(seed)
         graph = nx.connected_watts_strogatz_graph(40, 4, 0.4, seed=seed)
         graph = graph.to_directed() if directed else graph

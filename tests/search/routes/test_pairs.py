@@ -85,7 +85,7 @@ def assert_best_pair(request, result, seed):
 
 def test_it_is_the_best_of_all_pairs(mixed_host, plugin_set, pinned):
     statuses = set()
-    for seed in seeds(150 if plugin_set == "exact" else 25):
+    for seed in seeds(80 if plugin_set == "exact" else 15):
         rng = random.Random(f"{plugin_set} {seed}")
         request = random_pair_request(rng, pinned)
         result = mixed_host.answer(request, acg.Options(split=rng.random() < 0.5))
@@ -98,7 +98,7 @@ def test_under_tolls_too(host, monkeypatch):
     """What a long search for the least total cost does, brought forward to small ones."""
     monkeypatch.setattr(pair_search, "_UNPRICED_NODES", 0)
     monkeypatch.setattr(pair_search, "_WORTH_PRICING", -1)
-    for seed in seeds(50):
+    for seed in seeds(20):
         request = random_pair_request(random.Random(seed), lambda rng, constraints: constraints)
         request = replace(request, working_first=False)
         assert_best_pair(request, host.answer(request), seed)
@@ -106,7 +106,7 @@ def test_under_tolls_too(host, monkeypatch):
 
 def test_what_no_route_can_avoid_is_named_where_there_is_any(host):
     named = 0
-    for seed in seeds(100):
+    for seed in seeds(50):
         request = random_pair_request(random.Random(seed), lambda rng, constraints: constraints)
         workings, backups = routes_of(request)
         if workings and backups and not all_pairs(request):

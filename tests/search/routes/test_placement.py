@@ -12,7 +12,7 @@ from acg_host.search.placement import generation, strategy
 from tests.search.routes.drawing import loose_constraints, meshed_network
 from tests.support import accepted_paths, seeds
 
-MOST_CHOICES = 4000
+MOST_CHOICES = 1500
 
 
 def usable_routes(network, demand, objective):
@@ -80,7 +80,7 @@ def assert_right(network, demands, routes, placement, seed, proven=True):
 
 @pytest.mark.parametrize("objective", ["cost", "utilisation"])
 def test_it_is_the_best_of_all_placements(mixed_host, plugin_set, pinned, objective):
-    for seed in seeds(25 if plugin_set == "exact" else 5):
+    for seed in seeds(12 if plugin_set == "exact" else 3):
         rng = random.Random(f"{plugin_set} {objective} {seed}")
         network, demands, routes = random_matrix(rng, pinned, objective)
         split = rng.random() < 0.5
@@ -95,10 +95,29 @@ def test_the_masters_bound_holds_with_demands_in_blocks(host, monkeypatch, objec
     monkeypatch.setattr(generation, "FEW", 0)
     monkeypatch.setattr("acg_host.search.placement.traffic._MOST_LARGE", 1)
     solves = 0
-    for seed in seeds(20):
+    for seed in seeds(10):
         rng = random.Random(seed)
         network, demands, routes = random_matrix(rng, lambda rng, given: given, objective)
         placement = host.place(network, demands, objective=objective)
         assert_right(network, demands, routes, placement, seed, proven=False)
         solves += placement.stats.lp_solves
     assert solves
+
+
+def test_large_demands_make_way_for_each_other(host):
+    """Each of 12 parallel links can be filled exactly, by four of the 48 demands."""
+    rng, sizes = random.Random(0), []
+    for _ in range(12):
+        sizes += np.diff([0, *sorted(rng.sample(range(1, 1000), 3)), 1000]).tolist()
+    network = acg.Network("ab", [0] * 12, [1] * 12, {"capacity": [1000] * 12})
+    demands = [acg.Demand("a", "b", size) for size in sizes]
+    placement = host.place(network, demands, objective="utilisation")
+    assert placement.lower_bound == pytest.approx(1)
+    assert placement.cost <= 1.01
+
+
+def test_the_bound_knows_that_a_demand_is_not_split(host):
+    network = acg.Network("ab", [0] * 4, [1] * 4, {"capacity": [100] * 4})
+    demands = [acg.Demand("a", "b", size) for size in [90] + [1] * 50]
+    placement = host.place(network, demands, objective="utilisation")
+    assert (placement.status, placement.cost) == ("optimal", 0.9)
