@@ -26,7 +26,7 @@ class AStar {
                1) {}
 
     // The lightest walk from the end of the subgraph's prefix to the target.
-    //   step(stage, node)   the stage after entering `node`, or -1 if it may not be entered
+    //   step(stage, link)   the stage after taking `link`, or -1 if it may not be taken
     //   weight(arc)         at least 0
     //   guess(node, stage)  a lower bound on the rest, INF for a dead end
     //   give_up(bound)      asked before each label is settled
@@ -57,7 +57,7 @@ class AStar {
             heap.pop_back();
             if (!current) continue;
             for (const Link &link : graph.out[from.node]) {
-                const int next = subgraph.allows(link) ? step(from.stage, link.node) : -1;
+                const int next = subgraph.allows(link) ? step(from.stage, link) : -1;
                 if (next < 0) continue;
                 const double there = from.weight + weight(link.arc);
                 const int known = find(link.node, next);

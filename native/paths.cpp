@@ -32,7 +32,7 @@ class ShortestPaths {
         const long last = astar.settled + MAX_SETTLED;
         const bool patient = query.prefix.empty();
         const auto walk = astar.run(
-            subgraph, 0, [](int, int) { return 0; }, [&](int arc) { return costs[arc]; },
+            subgraph, 0, [](int, Link) { return 0; }, [&](int arc) { return costs[arc]; },
             [&](int node, int) { return rest[node]; },
             [&](double bound) {
                 return spent + bound >= query.cutoff || (!patient && astar.settled > last);

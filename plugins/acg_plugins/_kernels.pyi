@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from acg_plugins.arrays import Codes, Floats, Ints
+from acg_plugins.arrays import Bits, Codes, Floats, Ints
 
 class Graph:
     def __init__(self, nodes: int, tails: Ints, heads: Ints, /) -> None: ...
@@ -30,6 +30,9 @@ class Rules:
     ) -> None: ...
     @property
     def tracks_every_node(self) -> bool: ...
+    def set_crossings(self, flips: Bits, required: int, /) -> None:
+        """For NodeInclusion under one chain: see crossings.py."""
+
     def check(self, lengths: Ints, items: Ints, seconds: float, cancelled: Codes, /) -> bytes:
         """A Verdict for each path."""
 

@@ -42,19 +42,26 @@ def label_limit(problem: Problem) -> tuple[_kernels.Igp | None, int]:
     return _igp(problem.topology, rule.values.tobytes()), int(min(rule.max, problem.topology.nodes))
 
 
-def rules_of(problem: Problem) -> _kernels.Rules:
-    bounds, chains = [], []
+def chains_of(problem: Problem) -> list[list[int]]:
+    """Each is visited in order. A node that may come at any time is a chain of one."""
+    chains = []
     for rule in problem.rules:
-        if rule.kind == "bound" and rule.values is not None:
-            bounds.append((rule.values, *widen(rule.min or 0, rule.max)))
-        elif rule.kind == "include" and rule.ordered:
+        if rule.kind == "include" and rule.ordered:
             chains.append([node for node, _ in groupby(rule.nodes)])
         elif rule.kind == "include":
             chains.extend([node] for node in dict.fromkeys(rule.nodes))
-        elif rule.kind != "sr_labels":
+    return [chain for chain in chains if chain]
+
+
+def rules_of(problem: Problem) -> _kernels.Rules:
+    bounds = []
+    for rule in problem.rules:
+        if rule.kind == "bound" and rule.values is not None:
+            bounds.append((rule.values, *widen(rule.min or 0, rule.max)))
+        elif rule.kind not in ("include", "sr_labels"):
             raise Refusal(f'"{rule.kind}" is no bound with values and no nodes to include.')
     graph, ends = graph_of(problem.topology), (problem.source, problem.target)
-    return _kernels.Rules(graph, *ends, bounds, list(filter(None, chains)), *label_limit(problem))
+    return _kernels.Rules(graph, *ends, bounds, chains_of(problem), *label_limit(problem))
 
 
 class PathAtomic(Compiled):

@@ -38,7 +38,8 @@ class LagrangianDual {
     // Works on one shortest walk, and takes it up again if the time runs out first.
     void step(const Clock &clock) {
         const auto walk = astar.resume(
-            search.subgraph, [&](int at, int node) { return search.rules.stages.next(at, node); },
+            search.subgraph,
+            [&](int at, Link link) { return search.rules.stages.next(at, link.node); },
             [&](int arc) { return blend(arc, cost_weight, trial); },
             [&](int node, int at) { return guess(node, at); },
             [&](double) { return astar.settled % POLL == 0 && clock.expired(); });

@@ -72,16 +72,17 @@ class LegRouter {
             if (toll == INF) return users[node] ? INF : dual.weight(arc);
             return dual.weight(arc) + unit * (history[node] + toll * users[node]);
         };
+        const auto step = [&](int, Link link) {
+            return is_stop[link.node] && link.node != astar.target ? -1 : 0;
+        };
         const long before = astar.settled;
         astar.target = tour.nodes[tour.order[leg + 1]];
         astar.start(tour.nodes[tour.order[leg]], 0);
-        legs[leg] =
-            astar
-                .resume(
-                    search.subgraph,
-                    [&](int, int node) { return is_stop[node] && node != astar.target ? -1 : 0; },
-                    weight, [](int, int) { return 0.0; }, [](double) { return false; })
-                .arcs;
+        legs[leg] = astar
+                        .resume(
+                            search.subgraph, step, weight, [](int, int) { return 0.0; },
+                            [](double) { return false; })
+                        .arcs;
         work += astar.settled - before + 1;
         for (int arc : legs[leg]) ++users[heads[arc]];
     }

@@ -101,6 +101,12 @@ nb::bytes check(const BoundRules &rules, Array<int> lengths, Array<int> items, d
     return to_bytes(verdicts);
 }
 
+void set_crossings(BoundRules &rules, Array<uint64_t> flips, uint64_t required) {
+    if (rules.chains.size() != 1 || flips.size() != size_t(rules.stages.count) * rules.graph.arcs)
+        throw std::invalid_argument("need one chain, and flips for each leg and arc");
+    rules.crossings = {{flips.data(), flips.data() + flips.size()}, required};
+}
+
 nb::bytes arc_bounds(const BoundRules &rules, Array<double> costs, double seconds,
                      Array<uint8_t> cancelled) {
     const Clock clock = clock_of(seconds, cancelled);
@@ -140,6 +146,7 @@ NB_MODULE(_kernels, module) {
              nb::keep_alive<1, 2>(), nb::keep_alive<1, 7>())
         .def_prop_ro("tracks_every_node",
                      [](const BoundRules &rules) { return rules.stages.exact; })
+        .def("set_crossings", set_crossings)
         .def("check", check)
         .def("arc_bounds", arc_bounds);
     bind_search<Pulse>(module, "Pulse");

@@ -9,8 +9,10 @@ namespace acg {
 class NodeInclusion : public Search {
   public:
     NodeInclusion(const Rules &rules, Weights costs)
-        : Search(rules, costs), astar(graph, rules.target, rules.stages.count), legs(rules, astar),
-          auxiliary(*this) {}
+        : Search(rules, costs),
+          astar(graph, rules.target,
+                rules.stages.count * (rules.chains.size() == 1 ? Windings::USUAL_STATES : 1)),
+          legs(rules, astar, costs), auxiliary(*this) {}
 
     Answer solve(const Query &query, const Clock &clock) {
         if (!resumes(query)) {

@@ -18,7 +18,7 @@ class Pulse : public Search {
     Pulse(const Rules &rules, Weights costs)
         : Search(rules, costs), width(rules.resources.size()), dominates(rules.only_upper_bounds()),
           dominance(graph.nodes, width), astar(graph, rules.target, rules.stages.count),
-          legs(rules, astar), auxiliary(*this) {}
+          legs(rules, astar, costs), auxiliary(*this) {}
 
     Answer solve(const Query &query, const Clock &clock) {
         if (!resumes(query) && begin(query, clock)) start();

@@ -79,6 +79,13 @@ class Stages {
     std::vector<std::vector<Place>> places;
 };
 
+// Bit b is for a pair of legs. On an elementary path, the flips of its arcs add up to `required`,
+// modulo 2. acg_plugins/crossings.py says why, and works them out.
+struct Crossings {
+    std::vector<uint64_t> flips; // by stage and arc; empty if none are known
+    uint64_t required = 0;
+};
+
 struct Rules {
     const Graph &graph;
     int source, target;
@@ -86,6 +93,7 @@ struct Rules {
     std::vector<Chain> chains;
     Stages stages;
     LabelLimit label_limit;
+    Crossings crossings;
 
     Rules(const Graph &graph, int source, int target, std::vector<Resource> resources,
           std::vector<Chain> chains, LabelLimit label_limit)

@@ -12,6 +12,7 @@ import acg_host as acg
 from acg_host import generator
 from acg_host.model.queries import Proof
 from acg_plugins import _kernels
+from acg_plugins.crossings import crossings
 from tests.plugins.kernels.asking import RUNNING, ask, assert_sound, proven, rules_for
 from tests.support import accepted_paths, all_paths, random_request, seeds
 
@@ -126,3 +127,39 @@ def test_no_prefix_bound_exceeds_an_accepted_path_with_that_prefix(kernel):
             for path in accepted:
                 highest = max((proofs[(*path[: n + 1],)] for n in range(len(path))), default=0)
                 assert highest <= costs[path].sum() + 1e-9
+
+
+def in_order(network, stops, crossing):
+    request = acg.Request(network, stops[0], stops[-1], "cost", [acg.Include(stops[1:-1], True)])
+    rules = rules_for(request)
+    if crossing:
+        rules.set_crossings(*crossings(network.topology, [*map(network.node, stops)]))
+    return rules
+
+
+def test_parities_of_crossings_lose_no_path_in_a_planar_network():
+    outcomes = set()
+    for seed in seeds(150):
+        rng, grid = random.Random(seed), generator.grid(5, seed)
+        arcs = np.array([arc for arc in range(grid.arcs) if rng.random() < 0.95])
+        costs = np.array([rng.choice([0, 1, 2, 5, 30]) for _ in arcs], float)
+        network = acg.Network(grid.nodes, grid.tails[arcs], grid.heads[arcs], {"cost": costs})
+        stops = rng.sample(network.nodes, rng.randint(4, 5))
+        stops = stops[:1] * (seed % 7 == 0) + stops + stops[-1:] * (seed % 5 == 0)
+        published = _kernels.Published(in_order(network, stops, False), costs)
+        search = _kernels.NodeInclusion(in_order(network, stops, True), costs)
+        path = ask(published).paths.items
+        for prefix in ((), path[:2], path[: len(path) // 2]):
+            banned = [rng.randrange(len(arcs))] if len(prefix) else []
+            best = proven(ask(published, prefix, banned), costs)
+            assert_sound(ask(search, prefix, banned), costs, best, math.inf, True)
+            outcomes.add(best < math.inf)
+    assert outcomes == {True, False}
+
+
+def test_legs_that_would_cross_a_grid_from_side_to_side_are_infeasible():
+    grid = generator.grid(21, 0)
+    top, bottom, left, right = (grid.nodes[i] for i in (10, 430, 210, 230))
+    with acg.Host() as host:
+        result = host.solve(grid, top, right, constraints=[acg.Include([bottom, left], True)])
+    assert result.status == "infeasible"
