@@ -70,7 +70,7 @@ def delay_range(host: acg.Host, folder: Path) -> tuple[float, float]:
     shape = (len(network.nodes),) * 2
     matrix = csr_array((network.metrics["cost"], (network.tails, network.heads)), shape)
     ours, bare = [], []
-    requests = read_requests(folder / "tunnel.csv", network, lambda warning: None)
+    requests = read_requests(folder / "tunnel.csv", network)
     for request, optimum in zip(requests, optima, strict=True):
         assert isinstance(request, acg.Request)
         result = host.answer(request)

@@ -1,13 +1,15 @@
 """The constraints that flags ask for. What a flag means can depend on the network."""
 
-import re
 from collections import defaultdict
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from acg_host.formats.requests.limits import (
     floor_on,
     holds_on_each_link,
+    igp_doubts,
+    igp_of,
+    link_called,
     metric_and_unit,
     with_unit,
 )
@@ -17,8 +19,6 @@ from acg_host.model.limits import in_unit_of, limit, whole
 from acg_host.model.network import Network
 from acg_host.model.request import Request
 from acg_host.model.units import Quantity
-
-_IGP_WEIGHTS = ("igp", "weight", "metric", "cost")
 
 
 class ConstraintFlags:
@@ -55,18 +55,17 @@ class ConstraintFlags:
         constraints = [*self._bounds(network), *self._via, *self._floors]
         nodes, links, srlgs = self._avoided
         if nodes or links or srlgs:
-            constraints.append(Exclude(nodes, [_link(network, text) for text in links], srlgs))
-        stacks = (SrLabels(metric or _igp(network), max=most) for metric, most in self._depths)
+            constraints.append(
+                Exclude(nodes, [link_called(network, text) for text in links], srlgs)
+            )
+        stacks = (SrLabels(metric or igp_of(network), max=most) for metric, most in self._depths)
         return [*constraints, *stacks]
 
     def added_to(self, request: Request) -> Request:
         network, warnings = request.network, list(request.warnings)
         constraints = (*request.constraints, *self.on(network))
-        if not all(metric for metric, _ in self._depths) and _igp(network) == "cost":
-            warnings.append(
-                f"{network.name} has no igp, so --labels took cost for the IGP's weights. To "
-                "choose, write --labels METRIC=N."
-            )
+        if not all(metric for metric, _ in self._depths):
+            warnings += igp_doubts(network)
         return replace(request, constraints=constraints, warnings=warnings)
 
     def _bounds(self, network: Network) -> list[Constraint]:
@@ -100,27 +99,3 @@ def named_limit(flag: str, text: str, example: str, bare: bool = False) -> tuple
         form = "a number" if bare else "METRIC=NUMBER"
         raise InputError(f'{flag} "{text}" is not {form}. Write as in {example}.')
     return metric, limit(value, f"{flag} {metric}".strip(), unlimited=flag == "--max")
-
-
-def _igp(network: Network) -> str:
-    for name in _IGP_WEIGHTS:
-        if network.metric_name(name) in network.metrics:
-            return name
-    raise InputError(
-        f"{network.name} has no igp, weight or cost for --labels to follow. Name the IGP's "
-        "weights, as in --labels hops=3."
-    )
-
-
-def _link(network: Network, text: str) -> Sequence[Hashable]:
-    """A link's name, or else its two ends, whose names may hold commas themselves."""
-    if "," not in text or text in network.link_names:
-        return text
-    pairs = [(text[: c.start()].strip(), text[c.end() :].strip()) for c in re.finditer(",", text)]
-    known = [pair for pair in pairs if all(map(network.has_node, pair))]
-    if len(known) > 1:
-        raise InputError(
-            f'--avoid-link "{text}" can be cut into two nodes in several ways. Give the pair in a '
-            "request file."
-        )
-    return (known or pairs)[0]

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from acg_host.cli.options import Directed, Json
+from acg_host.cli.options import Columns, Directed, Filters, Json, Sheet
 from acg_host.cli.terminal import cell, columns, complain, count, say
 from acg_host.model.errors import InputError
 from acg_host.model.numbers import show
@@ -19,6 +20,9 @@ if TYPE_CHECKING:
 def inspect(
     files: Annotated[list[str], typer.Argument(metavar="NETWORK")],
     directed: Directed = None,
+    column: Columns = None,
+    where: Filters = None,
+    sheet: Sheet = None,
     as_json: Json = False,
 ) -> None:
     """Say what was read from each network."""
@@ -27,19 +31,31 @@ def inspect(
     failed = False
     for file in files:
         try:
-            network = read_network(file, directed=directed)
+            network = read_network(file, directed=directed, column=column, where=where, sheet=sheet)
         except InputError as error:
             failed = True
             complain(f"error: {error}")
             if as_json:
                 print(json.dumps({"file": file, "error": str(error)}))
         else:
+            for warning in _warnings(network):
+                complain(f"warning: {warning}")
             say(json.dumps(_facts(file, network)) if as_json else _words(file, network))
     raise typer.Exit(2 * failed)
 
 
 def _missing(network: Network) -> dict[str, int]:
     return {name: int((values != values).sum()) for name, values in network.metrics.items()}
+
+
+def _objective(network: Network) -> str:
+    from acg_host.model.request import Request
+
+    return Request(network, None).objective
+
+
+def _warnings(network: Network) -> list[str]:
+    return [*network.remarks.warnings, *network.remarks.cautions.values()]
 
 
 def _facts(file: str, network: Network) -> dict[str, Any]:
@@ -52,6 +68,11 @@ def _facts(file: str, network: Network) -> dict[str, Any]:
         "derived": sorted(network.derived),
         "missing": {name: arcs for name, arcs in _missing(network).items() if arcs},
         "srlgs": len(network.srlgs),
+        "node_metrics": list(network.node_metrics),
+        "units": network.units,
+        "objective": _objective(network),
+        "columns": [column._asdict() for column in network.remarks.columns],
+        "warnings": _warnings(network),
     }
 
 
@@ -62,17 +83,23 @@ def _words(file: str, network: Network) -> str:
     lines = [
         f"{cell(file)}: {count(len(network.nodes), 'node')}, {count(network.arcs, 'arc')}, {links}"
     ]
-    rows = [("metric", "least", "most", "")]
-    for name, missing in _missing(network).items():
-        values = network.metrics[name]
-        known = values[values == values]
-        notes = ["derived"] * (name in network.derived)
-        notes += [f"missing on {count(missing, 'arc')}"] * bool(missing)
-        least, most = (known.min(), known.max()) if len(known) else (None, None)
-        rows.append((name, show(least), show(most), ", ".join(notes)))
-    lines.append(columns(rows, "  "))
+    lines.append(columns([("metric", "least", "most", ""), *_ranges(network)], "  "))
+    if network.remarks.columns:
+        lines += ["", columns([("column", "role", ""), *network.remarks.columns], "  "), ""]
+    lines.append(f"  minimized by default: {cell(_objective(network))}")
     more = ", ..." * (len(network.nodes) > 8)
     lines.append(f"  nodes: {', '.join(map(cell, network.nodes[:8]))}{more}")
     if network.srlgs:
         lines.append(f"  {count(len(network.srlgs), 'SRLG')}")
     return "\n".join(lines)
+
+
+def _ranges(network: Network) -> Iterator[tuple[str, str, str, str]]:
+    for name, values in (network.metrics | network.node_metrics).items():
+        known, owner = values[values == values], "node" if name in network.node_metrics else "arc"
+        notes = ["derived"] * (name in network.derived) + ["of the nodes"] * (owner == "node")
+        if missing := len(values) - len(known):
+            notes.append(f"missing on {count(missing, owner)}")
+        least, most = (known.min(), known.max()) if len(known) else (None, None)
+        unit = network.units.get(name, "")
+        yield name, show(least, unit), show(most, unit), ", ".join(notes)

@@ -7,7 +7,10 @@ from typing import Any
 
 from acg_host.cli.constraint_flags import ConstraintFlags
 from acg_host.cli.route_flags import RouteFlags
-from acg_host.formats import BadRow, read, read_network, read_requests
+from acg_host.formats import BadRow, read_requests
+from acg_host.formats.detect import content_of, network_in
+from acg_host.formats.requests.request_rows import is_workbook
+from acg_host.formats.text.choices import Choices
 from acg_host.model.errors import InputError
 from acg_host.model.network import Network
 from acg_host.model.request import Request
@@ -25,7 +28,7 @@ class Jobs:
     target: str | None
     minimize: str | None
     constraints: ConstraintFlags
-    directed: bool | None
+    choices: Choices
     warn: Callable[[str], None]
     routes: RouteFlags
 
@@ -41,15 +44,15 @@ class Jobs:
         """How many there are, for a progress bar."""
         if not self.table:
             return len(self.files)
-        if not self.table.is_file():  # a pipe can be read only once
+        if not self.table.is_file() or is_workbook(self.table):  # a pipe can be read only once
             return None
         with self.table.open("rb") as lines:
             return max(2, sum(1 for line in lines if line.strip(b"\0\r\n\t ,;")) - 1)
 
     def __iter__(self) -> Iterator[Request | BadRow]:
         if self.table:
-            network = read_network(self.files[0], directed=self.directed)
-            for row in read_requests(self.table, network, self.warn):
+            network = network_in(self.files[0], self.choices)
+            for row in read_requests(self.table, network):
                 yield row if isinstance(row, BadRow) else self._amended(row)
             return
         networks: dict[Any, Network] = {}
@@ -62,7 +65,7 @@ class Jobs:
                 del networks[next(iter(networks))]
 
     def _request(self, file: str, networks: dict[Any, Network]) -> Request:
-        content = read(file, directed=self.directed, networks=networks)
+        content = content_of(file, self.choices, networks)
         if isinstance(content, Request):
             return content
         if self.source is None or self.target is None:

@@ -68,3 +68,11 @@ AuditLog = Annotated[
     Path | None, Option("--audit-log", metavar="FILE", help="Append all that is sent to plugins.")
 ]
 ReportFile = Annotated[Path | None, Option("--report", metavar="FILE.html", help="Write a page.")]
+
+# With Directed, those of Choices.
+Columns = Annotated[
+    Texts,
+    _repeatable("--column", "ROLE=HEADING", "The column that is an end, name, srlg or a metric."),
+]
+Filters = Annotated[Texts, _repeatable("--where", "HEADING=VALUE", "Keep only such links.")]
+Sheet = Annotated[str | None, Option("--sheet", metavar="NAME", help="That of a workbook.")]

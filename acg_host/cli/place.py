@@ -55,6 +55,9 @@ def place(
     avoid_srlgs: flags.AvoidSrlgs = None,
     labels: flags.Labels = None,
     directed: flags.Directed = None,
+    column: flags.Columns = None,
+    where: flags.Filters = None,
+    sheet: flags.Sheet = None,
     split: flags.Split = False,
     heuristic: flags.Heuristic = False,
     threads: flags.Threads = None,
@@ -73,6 +76,7 @@ def place(
     from acg_host.cli.constraint_flags import ConstraintFlags
     from acg_host.cli.placing import PlacementOutput
     from acg_host.formats.demands.detect import read_placement
+    from acg_host.formats.text.choices import Choices
     from acg_host.host.host import Host
     from acg_host.model.demands import objective_from
     from acg_host.model.request import Options, Request
@@ -87,7 +91,7 @@ def place(
     )  # fmt: skip
     goal = None if objective is None else objective_from(objective)
     with PlacementOutput(as_json, report, [file, *filter(None, [table])]) as output:
-        request = read_placement(file, table, directed=directed)
+        request = read_placement(file, table, Choices.of(directed, column, where, sheet))
         flagged = constraints.added_to(Request(request.network, None))
         request = replace(
             request,

@@ -39,6 +39,9 @@ def solve(
     differences: flags.Differences = None,
     table: Annotated[Path | None, _flag("--requests", "TABLE", "One request a row.")] = None,
     directed: Directed = None,
+    column: flags.Columns = None,
+    where: flags.Filters = None,
+    sheet: flags.Sheet = None,
     split: flags.Split = False,
     strategy: Annotated[
         Literal["auto", "paper", "root"], Option(help="How master and tree are combined.")
@@ -83,6 +86,7 @@ def solve(
     from acg_host.cli.route_flags import RouteFlags
     from acg_host.cli.run import Output, run_locally
     from acg_host.cli.terminal import complain
+    from acg_host.formats.text.choices import Choices
     from acg_host.model.request import Options
 
     vet_flags({
@@ -94,8 +98,9 @@ def solve(
         maxima=maxima, minima=minima, bandwidths=bandwidths, via=via, ordered=ordered,
         avoid=avoid, avoid_links=avoid_links, avoid_srlgs=avoid_srlgs, labels=labels,
     )  # fmt: skip
+    choices = Choices.of(directed, column, where, sheet)
     jobs = Jobs(
-        files, table, source, target, minimize, constraints, directed,
+        files, table, source, target, minimize, constraints, choices,
         lambda text: complain(f"warning: {text}"),
         RouteFlags(alternatives, disjoint, working_first, differences),
     )  # fmt: skip

@@ -3,7 +3,8 @@
 from acg_host.formats.detect import read, read_network
 from acg_host.formats.networks.graphs import from_networkx
 from acg_host.formats.requests.constraints import constraint_from, constraint_to
-from acg_host.formats.requests.request_table import BadRow, read_requests
+from acg_host.formats.requests.request_rows import BadRow
+from acg_host.formats.requests.request_table import read_requests
 
 __all__ = [
     "BadRow",

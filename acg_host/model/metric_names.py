@@ -10,14 +10,15 @@ from acg_host.model.units import dimension, read_unit
 _MEASURES = {
     "money": {"cost", "price", "mrc", "nrc", "opex", "capex"},
     "time": {"delay", "latency", "rtt", "owd", "jitter", "time"},
-    "rate": {"bandwidth", "bw", "capacity", "cap", "speed", "throughput", "bitrate", "unreserved"},
+    "rate": {"bandwidth", "bw", "capacity", "cap", "speed", "throughput", "bitrate", "unreserved"}
+    | {"reservable", "cir"},
     "distance": {"distance", "dist", "length"},
 }
 _WEIGHTS = ("metric", "cost", "weight")
 # A name on the left finds a metric on the right, if the network has none of that name itself.
 _SYNONYMS = {
     "delay": ("delay", "latency", "owd", "te_delay_metric"),
-    "distance": ("distance", "length", "km"),
+    "distance": ("distance", "length", "km", "dist"),
     "bandwidth": ("bandwidth", "bw"),
     "loss": ("loss",),
     "capacity": ("capacity", "max_bandwidth"),
@@ -28,8 +29,9 @@ _SYNONYMS = {
     "te_metric": ("te_default_metric",),
     "cost": ("cost", "te_default_metric"),
 }
+_INTERCHANGEABLE = ({"delay", "latency"}, {"distance", "length"})
 _QUALIFIERS = {"link", "one", "way", "oneway", "measured", "avg", "average", "mean", "packet"}
-_QUALIFIERS |= {"propagation", "fibre", "fiber", "monthly", "annual", "total"}
+_QUALIFIERS |= {"propagation", "fibre", "fiber", "monthly", "annual", "total", "per", "month", "in"}
 _SPARE = {"available", "avail", "free", "unreserved", "residual", "remaining", "spare"}
 _VAGUE = ("m", "s", "us", "mi")
 _LONGEST_UNIT = 4  # words, as in gbit_per_second
@@ -74,7 +76,7 @@ def is_delay(name: str) -> bool:
 
 def is_qualifier(text: str) -> bool:
     """Whether these words, as in "one-way" or "max", tell of a figure and are no unit."""
-    return set(snake(text).split("_")) <= _QUALIFIERS | {"min", "max", ""}
+    return set(snake(text).split("_")) <= _QUALIFIERS | {"min", "max", "rtt", "old", "new", ""}
 
 
 def bandwidth_metric(
@@ -101,7 +103,8 @@ def split_name(name: str, unit: str = "") -> tuple[str, str]:
     for cut in range(max(1, len(words) - _LONGEST_UNIT), len(words)):
         stem, tail = "_".join(words[:cut]).removesuffix("_in"), "".join(words[cut:])
         found = read_unit(tail, is_per_link(stem, unit))
-        if unit and (tail == squash(unit) or dimension(found) == dimension(unit)):
+        is_part = dimension(unit) == "money" and tail in squash(unit)  # a heading's sign is lost
+        if unit and (tail == squash(unit) or is_part or dimension(found) == dimension(unit)):
             return stem, unit
         # cost_us may well be the cost in the US, and a last m or s could mean anything.
         fits = dimension(found) == measure(stem) or (not measure(stem) and tail not in _VAGUE)
@@ -121,9 +124,9 @@ def spellings(names: Iterable[str], units: Mapping[str, str]) -> dict[str, str]:
             stems[squash(snake(f"{name} {unit}"))].append(name)
         words = [word for word in snake(stem).split("_") if word not in _QUALIFIERS]
         core = "_".join(word for word in words if not unit or read_unit(word) != unit)
-        for usual, others in _SYNONYMS.items():
-            if core in others:
-                synonyms[squash(usual)].append(name)
+        alike = {core} | {usual for usual, others in _SYNONYMS.items() if core in others}
+        for word in alike.union(*(same for same in _INTERCHANGEABLE if same & alike)) - {""}:
+            synonyms[squash(word)].append(name)
     for spelling, holders in (synonyms | stems).items():
         if len(holders) == 1:
             found.setdefault(spelling, holders[0])

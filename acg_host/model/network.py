@@ -37,6 +37,7 @@ class Remarks:
     if_infeasible: Sequence[str] = ()  # for those that find no path
     columns: Sequence[Column] = ()
     from_igp: bool = False  # so a link that lacks a metric is left out of requests that use it
+    table: str = ""  # the file and sheet that they are in
 
 
 class Network:

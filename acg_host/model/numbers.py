@@ -1,7 +1,6 @@
 """The one tolerance, the range of inputs, and how numbers are shown."""
 
 import math
-from contextlib import suppress
 from decimal import Decimal
 from numbers import Integral, Real
 
@@ -46,9 +45,12 @@ def checked(value: object, what: str, most: float = LARGEST) -> float:
 
 def is_missing(value: object) -> bool:
     """None, NaN, or the NA of pandas, which cannot even say whether it equals itself."""
-    with suppress(TypeError, ArithmeticError):
+    try:
         return value is None or bool(value != value)
-    return True
+    except (TypeError, ArithmeticError):
+        return True
+    except ValueError:  # an array
+        return False
 
 
 def plain(value: float | None) -> float | None:

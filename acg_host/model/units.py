@@ -46,9 +46,10 @@ _SPELLINGS = {
 }
 _RATE = re.compile(r"(?i)([kmgt]?)(b|bits?|bytes?)(/s|/sec|ps|persec|persecond|s)")
 _SHORT_RATE = re.compile(r"(?i)([kmgt])(b|bits?|e|be|igs?|ige)?")  # as in 10G and 100GbE
-_MONEY = re.compile(rf"[€$£¥₹]|(?<![A-Z])[kKM]?({'|'.join(_CURRENCIES)})\b")
+CURRENCY_SIGN = "[€$£¥₹]"
+_MONEY = re.compile(rf"{CURRENCY_SIGN}|(?<![A-Z])[kKM]?({'|'.join(_CURRENCIES)})\b")
 _WITH_UNIT = re.compile(
-    r"(?P<before>[€$£¥₹]|[A-Z]{3}(?=[ \d])|US\$)? ?"
+    rf"(?P<before>{CURRENCY_SIGN}|[A-Z]{{3}}(?=[ \d])|US\$)? ?"
     r"(?P<number>[+-]?[.,]?\d(?:[\d.,' \u202f\u2019]*\d)?(?:[eE][+-]?\d+)?)"
     r"\s?(?P<after>[^\d\s.,+-][^\d]*)?"
 )

@@ -86,7 +86,7 @@ def test_a_bad_row_does_not_stop_the_others(tmp_path):
     (table := tmp_path / "rows.csv").write_text(
         "source,target,alternatives,disjoint\nLyon,Paris,0,\nLyon,Paris,2,link\nLyon,Paris,2.0,no\n"
     )
-    zero, both, good = read_requests(table, NETWORK, pytest.fail)
+    zero, both, good = read_requests(table, NETWORK)
     assert [type(zero), type(both)] == [BadRow, BadRow]
     assert (good.alternatives, good.disjoint) == (2, None)
 
@@ -94,7 +94,7 @@ def test_a_bad_row_does_not_stop_the_others(tmp_path):
 def test_a_bound_on_a_metric_called_difference_stays_a_bound(tmp_path):
     network = acg.Network("ab", [0], [1], {"delay_diff": [1]})
     (table := tmp_path / "rows.csv").write_text("source,target,max_delay_diff\na,b,2\n")
-    (request,) = read_requests(table, network, pytest.fail)
+    (request,) = read_requests(table, network)
     assert request.constraints == [acg.Bound("delay_diff", max=2)]
 
 
@@ -136,10 +136,9 @@ def test_columns_that_describe_the_best_routes_are_no_limits(tmp_path):
     (table := tmp_path / "rows.csv").write_text(
         "source,target,MaxDelay,MinCostDelay,MinDelayDelay\nLyon,Paris,9,4,4\n"
     )
-    warnings = []
-    (request,) = read_requests(table, NETWORK, warnings.append)
+    (request,) = read_requests(table, NETWORK)
     assert [str(constraint) for constraint in request.constraints] == ["delay <= 9"]
-    assert '"MinCostDelay", "MinDelayDelay"' in warnings[0]
+    assert '"MinCostDelay", "MinDelayDelay"' in request.warnings[0]
 
 
 @pytest.mark.parametrize("kind", ["random", "star"])

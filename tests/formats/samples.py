@@ -1,5 +1,7 @@
 """One small file of each format, and what the tests compare."""
 
+import json
+
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -125,3 +127,22 @@ def refusal(path):
     with pytest.raises(InputError) as caught:
         read(path)
     return str(caught.value)
+
+
+def te_link(name, attributes, source="A", target="B"):
+    link = {
+        "link-id": name,
+        "source": {"source-node": source},
+        "destination": {"dest-node": target},
+    }
+    return link | (
+        {"ietf-te-topology:te": {"te-link-attributes": attributes}} if attributes else {}
+    )
+
+
+def rfc8345(links):
+    named = {"node-id": "B", "ietf-te-topology:te": {"te-node-attributes": {"name": "Bergen"}}}
+    network = {"network-id": "ip", "node": [{"node-id": "A"}, named]}
+    return json.dumps(
+        {"ietf-network:networks": {"network": [network | {"ietf-network-topology:link": links}]}}
+    )

@@ -42,15 +42,16 @@ def test_a_sample_of_the_instances_is_read(data):
 
 
 def test_tunnel_tables_work_as_they_are(data):
-    count, warnings = 0, []
+    count, warnings = 0, set()
     for table in data.glob("delay-range/*/tunnel.csv"):
         network = read_network(table.with_name("topo.csv"))
         rows = csv.DictReader(table.read_text().splitlines())
-        for request, row in zip(read_requests(table, network, warnings.append), rows, strict=True):
+        for request, row in zip(read_requests(table, network), rows, strict=True):
             assert (request.source, request.target) == (row["SourceID"], row["Destination"])
             assert request.objective == "cost"
             delay = Bound("delay", float(row["MinDelay"]), float(row["MaxDelay"]))
             assert request.constraints == [delay, Bandwidth(10)]
             count += 1
+            warnings |= {*request.warnings}
         assert network.metric("bandwidth").min() >= 10  # so WorkOptCost's links all remain
     assert (count, len(warnings)) == (969, 4)

@@ -8,7 +8,8 @@ from pathlib import Path
 
 from acg_host.formats.demands import repetita, sndlib
 from acg_host.formats.demands.table import read_demand_table
-from acg_host.formats.detect import read_network
+from acg_host.formats.detect import network_in
+from acg_host.formats.text.choices import NO_CHOICES, Choices
 from acg_host.formats.text.decoding import read_text
 from acg_host.formats.text.documents import load_document
 from acg_host.formats.text.xml_tree import parse_xml
@@ -33,7 +34,7 @@ def read_demands(source: str | Path, network: Network) -> list[Demand]:
 
 
 def read_placement(
-    source: str, table: str | Path | None, *, directed: bool | None = None
+    source: str, table: str | Path | None, choices: Choices = NO_CHOICES
 ) -> PlacementRequest:
     """`source` is a network or a request file. Any `table` replaces the demands that it has."""
     start, demands = _start(source), None if table is None else str(table)
@@ -41,10 +42,10 @@ def read_placement(
     if "network" in keys and keys & {"demands", "objective", "capacity"}:
         from acg_host.formats.demands.request_file import placement_from
 
-        request, named = placement_from(load_document(source), source, directed)
+        request, named = placement_from(load_document(source), source, choices)
         demands = demands or named
     else:
-        request = PlacementRequest(read_network(source, directed=directed), ())
+        request = PlacementRequest(network_in(source, choices), ())
         if sndlib.is_sndlib(start) or "<demands" in _whole_if_xml(source, start):
             demands = demands or source
     if demands is None:

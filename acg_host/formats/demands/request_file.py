@@ -3,19 +3,20 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from acg_host.formats.detect import read_network
-from acg_host.formats.requests.constraints import constraint_from, flag_from, name_from
-from acg_host.formats.requests.request_file import Fields
+from acg_host.formats.detect import network_in
+from acg_host.formats.requests.constraints import constraint_from, name_from
+from acg_host.formats.requests.request_file import CHOICES, Fields
 from acg_host.formats.requests.routes import amount_from
+from acg_host.formats.text.choices import Choices
 from acg_host.model.demands import Demand, PlacementRequest, objective_from
 from acg_host.model.errors import InputError
 
-_KEYS = ("network", "demands", "objective", "minimize", "capacity", "constraints", "directed")
+_KEYS = ("network", "demands", "objective", "minimize", "capacity", "constraints", *CHOICES)
 _DEMAND_KEYS = ("source", "target", "bandwidth", "constraints", "name")
 
 
 def placement_from(
-    document: object, name: str, directed: bool | None
+    document: object, name: str, choices: Choices
 ) -> tuple[PlacementRequest, str | None]:
     """With the file that holds its demands, if it names one rather than list them."""
     if not isinstance(document, Mapping):
@@ -23,10 +24,9 @@ def placement_from(
     fields, folder = Fields(document, name, _KEYS), Path(name).parent
     if not (location := fields.required("network")).startswith("topohub:"):
         location = str(folder / location)
-    if directed is None:
-        directed = fields.get("directed", flag_from)
+    choices = choices.over(fields.choices())
     try:
-        network = read_network(location, directed=directed)
+        network = network_in(location, choices)
     except InputError as error:
         raise InputError(f"{fields.where('network')}: {error}") from None
     listed = isinstance(document.get(fields.keys.get("demands")), list)

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 
-from acg_host.formats.requests.request_table import BadRow, read_requests
+from acg_host.formats.requests.request_rows import BadRow
+from acg_host.formats.requests.request_table import read_requests
 from acg_host.model.constraints import Bandwidth
 from acg_host.model.demands import Demand
 from acg_host.model.errors import InputError
@@ -12,11 +13,14 @@ from acg_host.model.request import Request
 
 def read_demand_table(name: str, network: Network, warn: Callable[[str], None]) -> list[Demand]:
     """A bad row is an error, since the others' routes would leave it no room."""
-    demands = []
-    for row in read_requests(name, network, warn, as_demands=True):
+    demands, doubts = [], dict[str, None]()
+    for row in read_requests(name, network, as_demands=True):
         if isinstance(row, BadRow):
             raise row.error
         demands.append(_demand(row))
+        doubts |= dict.fromkeys(row.warnings)
+    for doubt in doubts:
+        warn(doubt)
     return demands
 
 

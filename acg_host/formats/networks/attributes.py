@@ -1,101 +1,211 @@
-"""Turns the attributes of links, in any format, into metrics, names and shared risk groups."""
+"""Gives each attribute of links or nodes its role: a metric, a name, risk groups or mere text."""
 
-import re
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+import math
+from collections import Counter
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from itertools import islice
 from typing import Any, TypeAlias
 
 import numpy as np
 
-from acg_host.formats.text.decoding import plain_name
+from acg_host.formats.networks.risk_groups import risk_groups
+from acg_host.formats.networks.selection import Field
+from acg_host.formats.text.choices import ROLES
+from acg_host.formats.text.decoding import plain_name, quoted
 from acg_host.formats.text.headings import (
     LINK_NAME,
-    NOT_METRICS,
-    SRLGS,
     USUAL_METRICS,
-    snake,
-    squash,
+    heading_unit,
+    is_label,
+    is_srlg,
+    repeated,
 )
-from acg_host.formats.text.numbering import numbered
-from acg_host.formats.text.values import complaint, first_unusable, numbers
+from acg_host.formats.text.notation import TableNotation
+from acg_host.formats.text.quantities import amount, measured_by, measured_column
+from acg_host.formats.text.values import ambiguous_mark
 from acg_host.model.arrays import Floats, Index
+from acg_host.model.errors import InputError
+from acg_host.model.metric_names import snake, split_name, squash
+from acg_host.model.network import Column
+from acg_host.model.numbers import is_missing
+from acg_host.model.units import convert, is_convertible, split_quantity
 
 Where: TypeAlias = Callable[[int], str]
 """The file and line of the item at a position."""
 
-_SEPARATORS = str.maketrans(dict.fromkeys(",;|[]{}'\"", " "))
-_NEXT = "\x1b"  # ends the groups of one link; no file's text contains it
+_SAMPLE = 1000  # filled cells that show whether a column holds numbers
+_PRICES = {"price", "mrc"}
 
 
-def metric_name(heading: object) -> str:
-    name = snake(heading)
-    return "file_hops" if name == "hops" else name  # hops always counts links
+def _numbers_among(name: str, cells: Sequence[Any]) -> Iterator[bool]:
+    """For each of the first cells that are filled, whether it holds a number."""
+    filled = (cell for cell in cells if (cell if isinstance(cell, str) else cell is not None))
+    measured = measured_by(name, "")
+    for cell in islice(filled, _SAMPLE):
+        is_ambiguous = isinstance(cell, str) and bool(ambiguous_mark(split_quantity(cell)[0]))
+        yield is_ambiguous or not math.isnan(amount(cell, measured).value)
 
 
-def is_metric(name: str) -> bool:
-    """Whether numbers under this name measure something, unlike ids."""
-    return squash(name) not in NOT_METRICS
+def is_numeric(heading: str, cells: Sequence[Any]) -> bool:
+    """Whether a column is mostly of measurements."""
+    verdicts = list(islice(_numbers_among(snake(heading), cells), 20))
+    return not is_label(heading) and 2 * sum(verdicts) > len(verdicts)
+
+
+def _is_usual(name: str, unit: str) -> bool:
+    """Were a spoilt cost taken for a description, the answer would minimize something else."""
+    words = split_name(name, unit)[0].split("_")
+    return words[0] in USUAL_METRICS or words[-1] in USUAL_METRICS | _PRICES
 
 
 class Attributes:
-    """Collects columns of link attributes, each whole or in consecutive pieces."""
+    """What became of the fields of some links, or of nodes.
 
-    def __init__(self, names: Iterable[str], marks: str = ".") -> None:
-        keys = {squash(name): name for name in names}
-        self._naming = next((keys[key] for key in LINK_NAME if key in keys), None)
-        self._marks = marks
-        self._pieces: dict[str, list[Floats]] = defaultdict(list)
-        self._faults: dict[str, str] = {}
-        self._groups: dict[str, list[str]] = defaultdict(list)
+    roles: for a field's position, a role or a metric's name that the user or the reader chose.
+    rows: those of the fields that are used, if not all.
+    table: how a table writes numbers. Its header is at `where(-1)`.
+    units: for a heading, the unit that the format lays down.
+    """
+
+    def __init__(
+        self,
+        fields: Sequence[Field],
+        where: Where,
+        roles: Mapping[int, str],
+        rows: Index | None = None,
+        table: TableNotation | None = None,
+        owner: str = "link",
+        units: Mapping[str, str] | None = None,
+    ) -> None:
+        self.metrics: dict[str, Floats] = {}
+        self.units: dict[str, str] = {}
+        self.faults: dict[str, str] = {}
+        self.cautions: dict[str, str] = {}
+        self.texts: dict[str, list[str]] = {}
         self.link_names: list[str] = []
+        self.columns: list[Column] = []
+        self._where, self._rows, self._table, self._owner = where, rows, table, owner
+        self._stated_units = units or {}
+        self._groups: list[Field] = []
+        naming = self._naming(fields, roles) if owner == "link" else None
+        self._own_names = names = self._names(fields, roles)
+        for column, field in enumerate(fields):
+            role = roles.get(column, "")
+            if column == naming:
+                self.link_names = _texts(self._cells(field))
+                outcome = "name", ""
+            elif role == "srlg" or (not role and owner == "link" and is_srlg(field.heading)):
+                self._groups.append(field)
+                outcome = "srlg", ""
+            elif role in ROLES:
+                outcome = role, ""
+            elif column in names:
+                outcome = self._add(names[column], field, role)
+            else:
+                outcome = "skipped", "it has no heading"
+            self.columns.append(Column(field.heading or f"column {column + 1}", *outcome))
 
-    def extend(self, name: str, cells: Sequence[Any], where: Where, start: int = 0) -> None:
-        """Takes the values of one attribute, for the links from `start` on."""
-        if name == self._naming:
-            self.link_names += ["" if cell is None else str(cell).strip() for cell in cells]
-        elif squash(name) in SRLGS:
-            self._groups[name].append(_group_words(cells))
-        elif is_metric(name):
-            values = numbers(cells, self._marks)
-            self._pieces[name].append(values)
-            if name not in self._faults and (bad := first_unusable(values)) is not None:
-                problem = complaint(name, cells[bad], self._marks, "Fill it in or remove the link.")
-                self._faults[name] = f"{where(start + bad)}: {problem}"
-
-    def metrics(self, every: bool = False) -> tuple[dict[str, Floats], dict[str, str]]:
-        """The metrics and their faults.
-
-        A column without a number is a description, unless its name says otherwise: were a spoilt
-        `cost` dropped, the answer would quietly minimize something else.
-        """
-        columns = {name: np.concatenate(pieces) for name, pieces in self._pieces.items()}
-        metrics = {
-            name: values
-            for name, values in columns.items()
-            if every or name.split("_")[0] in USUAL_METRICS or not np.isnan(values).all()
-        }
-        return metrics, {name: self._faults[name] for name in metrics if name in self._faults}
+    def where(self, item: int) -> str:
+        return self._where(item if self._rows is None else int(self._rows[item]))
 
     def srlgs(self) -> dict[str, Index]:
-        """The links in each shared risk group."""
-        found: dict[str, list[Index]] = defaultdict(list)
-        for pieces in self._groups.values():
-            names, uses = numbered("\0".join([_NEXT, *pieces]))
-            links, groups = (np.cumsum(uses == 0) - 1)[uses > 0], uses[uses > 0] - 1
-            members = np.split(links[np.argsort(groups)], np.cumsum(np.bincount(groups)))
-            for name, held in zip(names[1:], members[:-1], strict=True):
-                found[re.sub(r"^(\d+)\.0$", r"\1", name)].append(held)
-        return {name: np.sort(np.concatenate(parts)) for name, parts in found.items()}
+        """A group stays known even if none of its links is used."""
+        groups = risk_groups(field.cells() for field in self._groups)
+        if (rows := self._rows) is None or not groups:
+            return groups
+        used = risk_groups(self._cells(field) for field in self._groups)
+        spelled = {name.casefold(): links for name, links in used.items()}
+        return {name: used.get(name, spelled.get(name.casefold(), rows[:0])) for name in groups}
+
+    def described(self, but: Collection[int]) -> list[tuple[str, list[str]]]:
+        """The heading and cells of each field of text, except those at some positions."""
+        return [
+            (self.columns[column].heading, self.texts[name])
+            for column, name in self._own_names.items()
+            if name in self.texts and column not in but
+        ]
+
+    def rename(self, metric: str, name: str) -> None:
+        self.metrics[name] = self.metrics.pop(metric)
+        for facts in (self.units, self.faults, self.cautions):
+            if metric in facts:
+                facts[name] = facts.pop(metric)
+        self.columns = [c._replace(detail=name) if c.detail == metric else c for c in self.columns]
+
+    def _cells(self, field: Field) -> Sequence[Any]:
+        cells = field.cells()
+        return cells if self._rows is None else [cells[row] for row in self._rows.tolist()]
+
+    def _naming(self, fields: Sequence[Field], roles: Mapping[int, str]) -> int | None:
+        """The likeliest field that is not empty."""
+        keys = {
+            squash(f.heading): i for i, f in reversed(list(enumerate(fields))) if i not in roles
+        }
+        chosen = [column for column, role in roles.items() if role == "name"]
+        likely = [keys[key] for key in LINK_NAME if key in keys]
+        filled = (i for i in likely if any(c is not None and str(c) for c in fields[i].cells()))
+        return chosen[0] if chosen else next(filled, None)
+
+    def _names(self, fields: Sequence[Field], roles: Mapping[int, str]) -> dict[int, str]:
+        """A distinct name for each field that may be a metric. A chosen one outranks the file's."""
+        chosen = {column: snake(role) for column, role in roles.items() if role not in ROLES}
+        taken = {"hops", *chosen.values(), *(split_name(name)[0] for name in chosen.values())}
+        own = {
+            column: f"file_{name}" if name in taken else name
+            for column, field in enumerate(fields)
+            if column not in roles and (name := snake(field.heading))
+        }
+        uses, first = Counter(own.values()), dict[str, int]()
+        for column, name in own.items():
+            heading, earlier = fields[column].heading, first.setdefault(name, column)
+            if uses[name] > 1 and not self._table:
+                own[column] = heading
+            elif earlier != column and _is_usual(name, ""):
+                raise repeated(fields[earlier].heading, heading, name, self._where(-1))
+            elif earlier != column:
+                own[column] = f"{name}_column_{column + 1}"
+        return own | chosen
+
+    def _add(self, name: str, field: Field, chosen: str) -> tuple[str, str]:
+        cells, unit = self._cells(field), heading_unit(field.heading)
+        unit = self._stated_units.get(field.heading, unit)
+        is_id = is_label(name) and not chosen
+        if not is_id and (chosen or _is_usual(name, unit) or any(_numbers_among(name, cells))):
+            self._measure(name, cells, unit, heading_unit(chosen))
+            if name in self.faults:
+                self.texts[name] = _texts(cells)
+            return "metric", name
+        if not any(texts := _texts(cells)):
+            is_nested = any(isinstance(cell, list | Mapping) for cell in cells)
+            return "skipped", "it holds lists or objects" if is_nested else "it is empty"
+        self.texts[name] = texts
+        if is_id:
+            return "skipped", "an id or label, not a metric"
+        return "skipped", f"text, such as {quoted(next(filter(None, texts)))}"
+
+    def _measure(self, name: str, cells: Sequence[Any], unit: str, wanted: str) -> None:
+        """`wanted` is the unit in the name that a user gave the metric."""
+        remedy = f"Fill it in or remove the {self._owner}."
+        values, unit, fault, caution = measured_column(
+            name, unit or wanted, cells, self._table, remedy
+        )
+        if wanted and unit != wanted:
+            if not is_convertible(unit, wanted):
+                raise InputError(f"{name} cannot be in {wanted}: the file has {unit}. Rename it.")
+            values, unit = np.array([convert(v, unit, wanted) for v in values.tolist()]), wanted
+        self.metrics[name], self.units[name] = values, unit
+        if fault:
+            self.faults[name] = f"{self.where(fault.row)}: {fault.text}"
+        if caution:
+            self.cautions[name] = f"{self.where(caution.row)}: {caution.text}"
 
 
-def _group_words(cells: Sequence[Any]) -> str:
-    """The groups of each link and then _NEXT, joined by NUL."""
-    if set(map(type, cells)) == {str} and _NEXT not in "".join(cells):
-        return "\0".join(f" {_NEXT} ".join([*cells, ""]).translate(_SEPARATORS).split())
-    return "\0".join(w for cell in cells for w in (*map(plain_name, _groups(cell)), _NEXT)) or _NEXT
-
-
-def _groups(cell: object) -> list[str]:
-    if isinstance(cell, list | tuple | set | frozenset | range | np.ndarray):
-        return [str(group) for group in cell]
-    return [] if cell is None or cell != cell else str(cell).translate(_SEPARATORS).split()
+def _texts(cells: Sequence[Any]) -> list[str]:
+    if set(map(type, cells)) == {str} and "".join(cells).isprintable():
+        return list(map(str.strip, cells))
+    return [
+        ""
+        if isinstance(cell, list | Mapping | np.ndarray) or is_missing(cell)
+        else plain_name(str(cell))
+        for cell in cells
+    ]

@@ -1,41 +1,61 @@
-"""Metrics that a file implies but does not state. Each function adds them and names them."""
+"""Metrics that a file implies but does not state. None takes the place of a measured one."""
 
 from collections.abc import Callable
 
 import numpy as np
 
+from acg_host.formats.networks.attributes import Attributes
 from acg_host.model.arrays import Floats
+from acg_host.model.metric_names import is_delay, measure, spellings
+from acg_host.model.units import convert, dimension
 
 EARTH_RADIUS_KM = 6371.0
 FIBRE_KM_PER_MS = 200.0
 
 
-def derive_bandwidth(metrics: dict[str, Floats], faults: dict[str, str]) -> list[str]:
+def derive_bandwidth(links: Attributes) -> list[str]:
     """Offers REPETITA's and the Topology Zoo's link speeds under the name that constraints use."""
+    found = spellings(links.metrics, links.units)
+    stated = {found.get("bandwidth"), found.get("capacity")} - {None, "bw"}
     for name in ("bw", "link_speed_raw"):
-        if name in metrics and not {"bandwidth", "capacity"} & metrics.keys():
-            metrics["bandwidth"] = metrics[name]
-            if name in faults:
-                faults["bandwidth"] = faults[name]
+        if name in links.metrics and not stated:
+            if name == "link_speed_raw":
+                links.units[name] = links.units[name] or "bit/s"
+            links.metrics["bandwidth"] = links.metrics[name]
+            for facts in (links.units, links.faults, links.cautions):
+                if name in facts:
+                    facts["bandwidth"] = facts[name]
             return ["bandwidth"]
     return []
 
 
 def derive_delay(
-    metrics: dict[str, Floats], faults: dict[str, str], km: Floats, why: Callable[[int], str]
+    links: Attributes, km: Floats, why: Callable[[int], str], but: str = ""
 ) -> list[str]:
-    """Distance in km and propagation delay in ms. `why` tells why a link has no length."""
-    offered = {"distance": km, "delay": km / FIBRE_KM_PER_MS}
-    names = [name for name in offered if name not in metrics]
+    """Distance in km and propagation delay in ms. `why` tells why a link has no length.
+
+    A length that the file states is used instead of `km`, except the one called `but`.
+    """
+    offered = {"distance": (km, "km"), "delay": (km / FIBRE_KM_PER_MS, "ms")}
+    lengths = [name for name in links.metrics if measure(name) == "distance" and name != but]
+    stated = spellings(lengths, links.units).get("distance")
+    inherited = None
+    if stated:
+        del offered["distance"]
+        if dimension(unit := links.units[stated]) == "distance":
+            km, inherited = links.metrics[stated] * convert(1, unit, "km"), links.faults.get(stated)
+            offered["delay"] = km / FIBRE_KM_PER_MS, "ms"
+    if any(is_delay(name) for name in links.metrics):
+        del offered["delay"]
     unknown = np.flatnonzero(~(km >= 0))
-    for name in names:
-        metrics[name] = offered[name]
+    for name, (values, unit) in offered.items():
+        links.metrics[name], links.units[name] = values, unit
         if len(unknown):
-            faults[name] = (
+            links.faults[name] = inherited or (
                 f"{why(int(unknown[0]))}, so {name} cannot be derived for {len(unknown)} of "
                 f"{len(km)} links. Fill that in, give each link a {name}, or use another metric."
             )
-    return names
+    return list(offered)
 
 
 def great_circle(starts: Floats, ends: Floats) -> Floats:

@@ -9,8 +9,9 @@ import re
 from typing import Any
 
 from acg_host.formats.networks.graphs import Items, network_from
+from acg_host.formats.text.choices import Choices
 from acg_host.formats.text.decoding import MAX_DEPTH, quoted, too_deep
-from acg_host.formats.text.headings import SRLGS, squash
+from acg_host.formats.text.headings import is_srlg
 from acg_host.model.errors import InputError
 from acg_host.model.network import Network
 
@@ -29,7 +30,7 @@ class _Block(list[tuple[str, Any]]):
         return [value for key, value in self if key == wanted and isinstance(value, _Block)]
 
 
-def read_gml(text: str, name: str, directed: bool | None) -> Network:
+def read_gml(text: str, name: str, choices: Choices) -> Network:
     graphs = _parse(text, name).blocks("graph")
     if len(graphs) != 1:
         line = graphs[1].line if graphs else 1
@@ -42,7 +43,7 @@ def read_gml(text: str, name: str, directed: bool | None) -> Network:
     stated = dict(graph).get("directed", "0")
     if stated not in ("0", "1"):
         raise InputError(f"{name} line {graph.line}: directed is {quoted(stated)}. Give 0 or 1.")
-    return network_from(nodes, links, name, stated == "1" if directed is None else directed)
+    return network_from(nodes, links, name, stated == "1", choices)
 
 
 def _parse(text: str, name: str) -> _Block:
@@ -57,6 +58,10 @@ def _parse(text: str, name: str) -> _Block:
             stack.pop()
         elif key is None and _KEY.fullmatch(token):
             key = token.lower() if token.lower() in _STRUCTURE else token
+        elif key is None and token not in '[]"' and _takes_items(stack):
+            line += token.count("\n")
+            if token != ",":
+                stack[-1].append(("", _unquoted(token.strip(","))))
         elif key is None or token in ("]", '"'):
             raise InputError(
                 f"{name} line {line}: {quoted(token)} stands where GML has a "
@@ -70,10 +75,8 @@ def _parse(text: str, name: str) -> _Block:
             if len(stack) > MAX_DEPTH + 1:
                 raise too_deep(f"{name} line {line}")
         else:
-            if token[0] == '"':
-                line += token.count("\n")
-                token = _ENTITY.sub(lambda entity: html.unescape(entity[0]), token[1:-1])
-            stack[-1].append((key, token))
+            line += token.count("\n")
+            stack[-1].append((key, _unquoted(token)))
             key = None
     if key or len(stack) > 1:
         raise InputError(
@@ -83,14 +86,31 @@ def _parse(text: str, name: str) -> _Block:
     return stack[0]
 
 
+def _takes_items(stack: list[_Block]) -> bool:
+    """People write a link's groups as ["duct 7", "duct 8"], though GML has no such list."""
+    return len(stack) > 2 and is_srlg(stack[-2][-1][0])
+
+
+def _unquoted(token: str) -> str:
+    if not token.startswith('"'):
+        return token
+    return _ENTITY.sub(lambda entity: html.unescape(entity[0]), token[1:-1])
+
+
 def _attributes(block: _Block) -> dict[str, Any]:
     """A repeated key is GML's way to write a list."""
     lists: dict[str, list[str]] = {}
+    are_lists = set()
     for key, value in block:
-        if not isinstance(value, _Block) and value != "_networkx_list_start":
+        if isinstance(value, _Block):
+            if is_srlg(key):
+                lists.setdefault(key, []).extend(v for _, v in value if isinstance(v, str))
+                are_lists.add(key)
+        elif value == "_networkx_list_start":
+            are_lists.add(key)
+        else:
             lists.setdefault(key, []).append(value)
-    attributes: dict[str, Any] = {
-        key: " ".join(values) if squash(key) in SRLGS else values if values[1:] else values[0]
+    return {
+        key: values if len(values) != 1 or (key in are_lists and is_srlg(key)) else values[0]
         for key, values in lists.items()
     }
-    return attributes

@@ -1,12 +1,17 @@
 """GraphML, with links in the file's order and every parallel one kept."""
 
-from acg_host.formats.networks.graphs import Items, network_from
+from collections.abc import Iterator
+
+import numpy as np
+
+from acg_host.formats.networks.graphs import Extras, Items, network_from
+from acg_host.formats.text.choices import Choices
 from acg_host.formats.text.xml_tree import Element
 from acg_host.model.errors import InputError
 from acg_host.model.network import Network
 
 
-def read_graphml(root: Element, name: str, directed: bool | None) -> Network:
+def read_graphml(root: Element, name: str, choices: Choices) -> Network:
     graphs = root.all("graph")
     if len(graphs) != 1:
         line = (graphs[1] if graphs else root).line
@@ -17,9 +22,8 @@ def read_graphml(root: Element, name: str, directed: bool | None) -> Network:
             f"{name} line {hyperedge.line}: a hyperedge is not a link. Replace it with edges."
         )
     nodes, links = (_items(root, graph, kind, name) for kind in ("node", "edge"))
-    if directed is None:
-        directed = _direction(graph, name)
-    return network_from(nodes, links, name, directed)
+    extras = Extras(two_way=~np.array(list(_directions(graph, False)), bool))
+    return network_from(nodes, links, name, _is_directed(graph, False), choices, extras)
 
 
 def _items(root: Element, graph: Element, kind: str, name: str) -> Items:
@@ -38,22 +42,33 @@ def _items(root: Element, graph: Element, kind: str, name: str) -> Items:
             code = data.attributes.get("key", "")
             if not data.children:
                 attributes[titles.get(code, code)] = data.text
-            elif label := next(data.below("NodeLabel"), None):  # as yEd writes it
-                attributes.setdefault("label", label.text)
+            elif label := _drawn_label(data):
+                attributes.setdefault("label", label)
         own = element.attributes.keys() & {"id", "source", "target"}
         items.append((attributes | {key: element.attributes[key] for key in own}, element.line))
     return Items.on_lines(name, items)
 
 
-def _direction(graph: Element, name: str) -> bool:
-    default = graph.attributes.get("edgedefault", "").strip().lower() == "directed"
-    ways = {
-        edge.attributes.get("directed", str(default)).lower() in ("true", "1"): edge
-        for edge in graph.below("edge")
-    }
-    if len(ways) > 1:
-        raise InputError(
-            f"{name} line {ways[not default].line}: the graph mixes directed and undirected edges. "
-            "Write each undirected one as two directed ones."
-        )
-    return next(iter(ways), default)
+def _drawn_label(data: Element) -> str:
+    """As yEd writes it, on the desktop or in the browser."""
+    texts = [
+        each.text for tag in ("NodeLabel", "EdgeLabel", "Label.Text") for each in data.below(tag)
+    ]
+    texts += [each.attributes.get("Text", "") for each in data.below("Label")]
+    return " ".join(next(filter(None, texts), "").split())
+
+
+def _is_directed(element: Element, default: bool) -> bool:
+    stated = element.attributes.get("edgedefault" if element.tag == "graph" else "directed")
+    return default if stated is None else stated.strip().lower() in ("directed", "true", "1")
+
+
+def _directions(element: Element, default: bool) -> Iterator[bool]:
+    """Whether each edge is directed. A nested graph has a default of its own."""
+    if element.tag in ("graph", "edge"):
+        default = _is_directed(element, default)
+    if element.tag == "edge":
+        yield default
+    for child in element.children:
+        if child.children or child.tag == "edge":
+            yield from _directions(child, default)

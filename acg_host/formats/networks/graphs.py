@@ -1,22 +1,34 @@
 """Networks from nodes and links with attributes, as graph formats and NetworkX hold them."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence
-from typing import Any, Literal, NamedTuple, TypeAlias
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from acg_host.formats.networks.attributes import Attributes, Where, metric_name
-from acg_host.formats.networks.derived import derive_bandwidth, derive_delay, great_circle
+from acg_host.formats.networks import positions
+from acg_host.formats.networks.attributes import Attributes, Where
+from acg_host.formats.networks.derived import derive_bandwidth
+from acg_host.formats.networks.selection import Field, idle_warning, kept_rows, links_among
+from acg_host.formats.text.choices import ROLES, Choices, matching, position
 from acg_host.formats.text.decoding import plain_name, quoted
-from acg_host.formats.text.headings import squash
-from acg_host.formats.text.values import number
-from acg_host.model.arrays import Floats
+from acg_host.model.arrays import Flags
 from acg_host.model.errors import InputError
-from acg_host.model.network import Network
+from acg_host.model.metric_names import spellings, split_name, squash
+from acg_host.model.network import Column, Network, Remarks
+from acg_host.model.numbers import is_missing
 
-Positions: TypeAlias = Literal["degrees", "drawing", "topohub"]
-"""What x and y, or `pos`, are: degrees if they fit, a drawing, or a map beside `dist` in km."""
+
+class Extras(NamedTuple):
+    """What only some formats have to say."""
+
+    places: positions.Positions = "degrees"
+    two_way: Flags | None = None  # for each link, where they may differ
+    units: Mapping[str, str] | None = None  # by attribute
+    derived: Sequence[str] = ()
+    warnings: Sequence[str] = ()
+    alias: str = ""  # an attribute that also finds a node
 
 
 class Items(NamedTuple):
@@ -31,9 +43,17 @@ class Items(NamedTuple):
 
 
 def network_from(
-    nodes: Items, links: Items, name: str, directed: bool, positions: Positions = "degrees"
+    nodes: Items,
+    links: Items,
+    name: str,
+    directed: bool,
+    choices: Choices,
+    extras: Extras | None = None,
 ) -> Network:
-    """The network of a file, with its links in the file's order."""
+    """The network of a file, with its links in the file's order. `directed` is what it says."""
+    extras = extras or Extras()
+    if choices.directed is not None:
+        directed, extras = choices.directed, extras._replace(two_way=None)
     if not nodes.attributes:
         raise InputError(f"{name} line 1: the network has no nodes. Add them.")
     ids: dict[str, int] = {}
@@ -53,7 +73,10 @@ def network_from(
                 )
             ends.append(ids[key])
     names, aliases = _names(list(ids), nodes)
-    return _network(names, nodes, ends, links, name, directed, positions, aliases)
+    for node, attributes in enumerate(nodes.attributes if extras.alias else ()):
+        if (alias := _text(attributes.get(extras.alias))) and alias not in ids:
+            aliases.setdefault(alias, []).append(node)
+    return _network(names, aliases, nodes, ends, links, name, directed, choices, extras)
 
 
 def from_networkx(graph: Any) -> Network:
@@ -72,8 +95,8 @@ def from_networkx(graph: Any) -> Network:
         [data for *_, data in edges], lambda i: f"{name}, link {edges[i][0]} -> {edges[i][1]}"
     )
     ends = [index[node] for edge in edges for node in edge[:2]]
-    positions: Positions = "topohub" if is_topohub(graph.graph) else "drawing"
-    return _network(names, nodes, ends, links, name, graph.is_directed(), positions, {})
+    extras = Extras("topohub" if is_topohub(graph.graph) else "drawing")
+    return _network(names, {}, nodes, ends, links, name, graph.is_directed(), Choices(), extras)
 
 
 def is_topohub(about: object) -> bool:
@@ -83,60 +106,102 @@ def is_topohub(about: object) -> bool:
 
 def _network(
     names: Sequence[Hashable],
+    aliases: Mapping[str, Sequence[int]],
     nodes: Items,
     ends: Sequence[int],
     links: Items,
     name: str,
     directed: bool,
-    positions: Positions,
-    aliases: Mapping[str, Sequence[int]],
+    choices: Choices,
+    extras: Extras,
 ) -> Network:
-    attributes = _attributes(links)
-    metrics, faults = attributes.metrics()
-    derived = derive_bandwidth(metrics, faults)
-    tails, heads = np.array(ends, np.int32).reshape(-1, 2).T
-    coordinates, on_earth = _coordinates(nodes, positions)
+    link_fields = _fields(links, {"source", "target"})
+    node_fields = _fields(nodes, {"id", "label", "name", *positions.KEYS})
+    link_roles, node_roles = _roles(link_fields, node_fields, choices, name)
+    kept = kept_rows(link_fields, choices.conditions, name)
+    used = links_among(np.array(ends, np.int32).reshape(-1, 2), kept, extras.two_way, directed)
+    of_links = Attributes(link_fields, links.where, link_roles, used.rows, units=extras.units)
+    of_nodes = Attributes(node_fields, nodes.where, node_roles, owner="node")
+    places = positions.places_of(partial(_column, nodes), extras.places)
 
-    def unplaced(link: int) -> str:
-        assert coordinates is not None
-        node = tails[link] if np.isnan(coordinates[tails[link], 0]) else heads[link]
+    def unplaced(node: int) -> str:
         return f"{nodes.where(node)}: the node {quoted(names[node])} has no usable coordinates"
 
-    if positions == "topohub" and "dist" in metrics:
-        derived += derive_delay(
-            metrics, faults, metrics["dist"], lambda i: f"{links.where(i)}: there is no usable dist"
-        )
-    elif on_earth and coordinates is not None:
-        km = great_circle(coordinates[tails], coordinates[heads])
-        derived += derive_delay(metrics, faults, km, unplaced)
+    derived = [*extras.derived, *derive_bandwidth(of_links)]
+    derived += positions.derive_from(places, extras.places, of_links, used, unplaced, name)
+    _tell_apart(of_nodes, of_links, name)
+    headings = [field.heading for field in link_fields]
+    filtered = {position(condition.heading, headings, name) for condition in choices.conditions}
+    warnings = [*extras.warnings, *idle_warning(of_links.described(filtered), of_links.where)]
+    columns = [*of_links.columns, *(Column(f"node {h}", *rest) for h, *rest in of_nodes.columns)]
     return Network(
         names,
-        tails,
-        heads,
-        metrics,
-        directed=directed,
+        used.tails,
+        used.heads,
+        of_links.metrics,
+        directed=used.directed,
         name=name,
         aliases=aliases,
-        link_names=attributes.link_names,
-        srlgs=attributes.srlgs(),
-        coordinates=coordinates,
-        units={key: unit for key, unit in (("distance", "km"), ("delay", "ms")) if key in derived},
+        link_names=of_links.link_names,
+        srlgs=of_links.srlgs(),
+        coordinates=places and places.points,
+        node_metrics=of_nodes.metrics,
+        link_texts=of_links.texts,
+        node_texts=of_nodes.texts,
+        units=of_nodes.units | of_links.units,
         derived=derived,
-        faults=faults,
+        faults=of_nodes.faults | of_links.faults,
+        remarks=Remarks(warnings, of_nodes.cautions | of_links.cautions, columns=columns),
     )
 
 
-def _attributes(links: Items) -> Attributes:
-    keys = dict.fromkeys(key for link in links.attributes for key in link)
-    # The Zoo's LinkSpeed is 10 for both 10 Mbit/s and 10 Gbit/s. LinkSpeedRaw can be compared.
-    for key in ("source", "target", *["LinkSpeed"] * ("LinkSpeedUnits" in keys)):
-        keys.pop(key, None)
-    uses = Counter(map(metric_name, keys))
-    names = {key: metric_name(key) if uses[metric_name(key)] == 1 else str(key) for key in keys}
-    attributes = Attributes(names.values())
-    for key, name in names.items():
-        attributes.extend(name, [link.get(key) for link in links.attributes], links.where)
-    return attributes
+def _fields(items: Items, but: set[str]) -> list[Field]:
+    keys = dict.fromkeys(key for item in items.attributes for key in item)
+    if "LinkSpeedUnits" in keys:  # the Zoo's LinkSpeed is 10 for both 10 Mbit/s and 10 Gbit/s
+        keys.pop("LinkSpeed", None)
+
+    def cells(key: object) -> list[Any]:
+        return [_known(item.get(key)) for item in items.attributes]
+
+    return [Field(str(key), partial(cells, key)) for key in keys if squash(key) not in but]
+
+
+def _known(value: Any) -> Any:
+    """None for NaN and for the NA of pandas."""
+    is_plain = isinstance(value, str | int | list | np.ndarray)
+    return value if is_plain or not is_missing(value) else None
+
+
+def _roles(
+    links: Sequence[Field], nodes: Sequence[Field], choices: Choices, name: str
+) -> tuple[dict[int, str], dict[int, str]]:
+    """Those that were chosen for attributes of links, and of nodes."""
+    of_links, of_nodes = [[field.heading for field in fields] for fields in (links, nodes)]
+    link_roles, node_roles = {}, {}
+    for role, heading in choices.columns:
+        if role in ("source", "target", "direction"):
+            raise InputError(
+                f"{name} is a graph, which states the {role} itself. Choose no column."
+            )
+        if role in ROLES or matching(heading, of_links) or not matching(heading, of_nodes):
+            link_roles[position(heading, of_links, name)] = role
+        else:
+            node_roles[position(heading, of_nodes, name)] = role
+    return link_roles, node_roles
+
+
+def _tell_apart(nodes: Attributes, links: Attributes, name: str) -> None:
+    """A metric of the nodes gets a prefix where its name would find one of the links."""
+    found = spellings([*links.metrics, "hops"], links.units)
+    for metric in list(nodes.metrics):
+        stem = split_name(metric, nodes.units[metric])[0]
+        if rival := found.get(squash(metric)) or found.get(squash(stem)):
+            own = f"node_{metric}"
+            while squash(own) in found or own in nodes.metrics:
+                own += "_value"
+            nodes.rename(metric, own)
+            doubt = f"{name}: {rival} is that of the links alone. The nodes have their own, {own}."
+            links.cautions.setdefault(rival, doubt)
 
 
 def _text(value: object) -> str:
@@ -179,28 +244,3 @@ def _names(ids: list[str], nodes: Items) -> tuple[list[str], dict[str, list[int]
         names.append(name)
     aliases = {key: [node] for node, key in enumerate(ids) if key not in holders}
     return names, aliases | {label: held for label, held in holders.items() if len(held) > 1}
-
-
-def _coordinates(nodes: Items, positions: Positions) -> tuple[Floats | None, bool]:
-    """A row of x and y for each node, and whether they are degrees on the Earth."""
-    named = _column(nodes, "longitude", "lon", "lng", "long"), _column(nodes, "latitude", "lat")
-    if (places := _points(list(zip(*named, strict=True)))) is not None:
-        places[(np.abs(places) > (360, 90)).any(axis=1)] = np.nan
-        return places, True
-    places = _points(_column(nodes, "pos"))
-    if places is None:
-        places = _points(list(zip(_column(nodes, "x"), _column(nodes, "y"), strict=True)))
-    if places is None:
-        return None, False
-    # Layout programs draw within the unit square, which on the Earth is open sea.
-    reach = np.nanmax(np.abs(places), axis=0)
-    return places, bool(positions == "degrees" and (reach <= (180, 90)).all() and reach.max() > 1)
-
-
-def _points(pairs: Sequence[Any]) -> Floats | None:
-    points = np.full((len(pairs), 2), np.nan)
-    for node, pair in enumerate(pairs):
-        if isinstance(pair, list | tuple | np.ndarray) and len(pair) == 2:
-            points[node] = number(pair[0]), number(pair[1])
-    points[~np.isfinite(points).all(axis=1)] = np.nan
-    return None if np.isnan(points).all() else points

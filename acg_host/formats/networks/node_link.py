@@ -6,7 +6,8 @@ from importlib import resources
 from pathlib import Path
 from typing import Any
 
-from acg_host.formats.networks.graphs import Items, Positions, is_topohub, network_from
+from acg_host.formats.networks.graphs import Extras, Items, is_topohub, network_from
+from acg_host.formats.text.choices import Choices
 from acg_host.formats.text.decoding import quoted, read_text
 from acg_host.formats.text.documents import located_json, plain_json
 from acg_host.formats.text.entries import line_of
@@ -14,7 +15,7 @@ from acg_host.model.errors import InputError, suggest
 from acg_host.model.network import Network
 
 
-def read_node_link(data: dict[str, Any], text: str, name: str, directed: bool | None) -> Network:
+def read_node_link(data: dict[str, Any], text: str, name: str, choices: Choices) -> Network:
     """`data` is the parsed `text`, which is read again for its lines only to report a fault."""
     located: Callable[[], Any] = functools.cache(lambda: located_json(text, name))
 
@@ -36,12 +37,11 @@ def read_node_link(data: dict[str, Any], text: str, name: str, directed: bool | 
     if stated not in (True, False):
         raise InputError(f"{where('directed')}: directed is {quoted(stated)}. Give true or false.")
     links = "links" if "links" in data and not data.get("edges") else "edges"
-    positions: Positions = "topohub" if is_topohub(data.get("graph")) else "degrees"
-    directed = bool(stated) if directed is None else directed
-    return network_from(items("nodes"), items(links), name, directed, positions)
+    extras = Extras("topohub" if is_topohub(data.get("graph")) else "degrees")
+    return network_from(items("nodes"), items(links), name, bool(stated), choices, extras)
 
 
-def read_topohub(source: str, directed: bool | None) -> Network:
+def read_topohub(source: str, choices: Choices) -> Network:
     # topohub.get would follow a key such as ../x out of the package, and decode by the locale.
     folder = Path(str(resources.files("topohub") / "data"))
     files = {
@@ -52,4 +52,4 @@ def read_topohub(source: str, directed: bool | None) -> Network:
     if key not in files:
         raise InputError(f"TopoHub has no network {quoted(key)}. {suggest(key, files)}")
     text = read_text(files[key])
-    return read_node_link(plain_json(text, source), text, source, directed)
+    return read_node_link(plain_json(text, source), text, source, choices)

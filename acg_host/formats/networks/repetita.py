@@ -3,6 +3,7 @@
 from typing import Any
 
 from acg_host.formats.networks.graphs import Items, network_from
+from acg_host.formats.text.choices import Choices
 from acg_host.formats.text.values import number
 from acg_host.model.errors import InputError
 from acg_host.model.network import Network
@@ -10,7 +11,7 @@ from acg_host.model.network import Network
 _ENDS = {"src": "source", "dest": "target", "dst": "target"}
 
 
-def read_repetita(text: str, name: str, directed: bool | None) -> Network:
+def read_repetita(text: str, name: str, choices: Choices) -> Network:
     rows = worded_rows(text)
     starts = {words[0].upper(): i for i, (words, _) in enumerate(rows) if len(words) == 2}
     if not starts.get("NODES", len(rows)) < starts.get("EDGES", -1):
@@ -25,7 +26,7 @@ def read_repetita(text: str, name: str, directed: bool | None) -> Network:
         if number(node.get("x")) == number(node.get("y")) == 0:  # the format's "unknown"
             del node["x"], node["y"]
     return network_from(
-        Items.on_lines(name, nodes), Items.on_lines(name, links), name, directed is not False
+        Items.on_lines(name, nodes), Items.on_lines(name, links), name, True, choices
     )
 
 

@@ -3,7 +3,8 @@
 import re
 from typing import Any
 
-from acg_host.formats.networks.graphs import Items, Positions, network_from
+from acg_host.formats.networks.graphs import Extras, Items, network_from
+from acg_host.formats.text.choices import Choices
 from acg_host.formats.text.decoding import quoted
 from acg_host.formats.text.xml_tree import Element
 from acg_host.model.errors import InputError
@@ -21,6 +22,8 @@ _SHAPES = {
         r"\((?: (?P<module_capacity>[^ ()]+) (?P<module_cost>[^ ()]+)[^()]*)? \)",
     ),
 }
+# The native form writes these as 0 where the XML leaves them out.
+_ZERO_IF_ABSENT = ("capacity", "capacity_cost", "routing_cost", "setup_cost")
 _NODE_PATHS = {"x": "coordinates/x", "y": "coordinates/y"}
 _LINK_PATHS = {
     "source": "source",
@@ -34,7 +37,7 @@ _LINK_PATHS = {
 }
 
 
-def read_sndlib_native(text: str, name: str, directed: bool | None) -> Network:
+def read_sndlib_native(text: str, name: str, choices: Choices) -> Network:
     items: dict[str, list[tuple[dict[str, Any], int]]] = {}
     section, number = None, 0
     for number, written in enumerate(text.rstrip().split("\n"), 1):
@@ -59,10 +62,10 @@ def read_sndlib_native(text: str, name: str, directed: bool | None) -> Network:
                 "Add it, or copy the file again if it was cut off."
             )
     nodes, links = (Items.on_lines(name, items[section]) for section in _SHAPES)
-    return network_from(nodes, links, name, bool(directed))
+    return network_from(nodes, links, name, False, choices)
 
 
-def read_sndlib_xml(root: Element, name: str, directed: bool | None) -> Network:
+def read_sndlib_xml(root: Element, name: str, choices: Choices) -> Network:
     def items(group: str, tag: str, paths: dict[str, str]) -> Items:
         elements = root.all("networkStructure", group, tag)
         return Items.on_lines(name, [(_attributes(each, paths), each.line) for each in elements])
@@ -70,11 +73,13 @@ def read_sndlib_xml(root: Element, name: str, directed: bool | None) -> Network:
     kinds = [
         each.attributes.get("coordinatesType") for each in root.all("networkStructure", "nodes")
     ]
-    positions: Positions = "drawing" if "pixel" in kinds else "degrees"
+    extras = Extras("drawing" if "pixel" in kinds else "degrees")
     nodes, links = items("nodes", "node", _NODE_PATHS), items("links", "link", _LINK_PATHS)
-    return network_from(nodes, links, name, bool(directed), positions)
+    return network_from(nodes, links, name, False, choices, extras)
 
 
 def _attributes(element: Element, paths: dict[str, str]) -> dict[str, Any]:
     found = {key: element.all(*path.split("/")) for key, path in paths.items()}
-    return {"id": element.attributes.get("id")} | {k: v[0].text for k, v in found.items() if v}
+    unstated = {key: "0" for key in _ZERO_IF_ABSENT if key in paths}
+    stated = {key: elements[0].text for key, elements in found.items() if elements}
+    return {"id": element.attributes.get("id")} | unstated | stated

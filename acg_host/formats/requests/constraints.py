@@ -8,7 +8,6 @@ from typing import Any
 
 from acg_host.formats.text.decoding import plain_name, quoted
 from acg_host.formats.text.entries import as_written
-from acg_host.formats.text.headings import snake
 from acg_host.formats.text.values import complaint, number
 from acg_host.model.constraints import (
     Affinity,
@@ -22,6 +21,7 @@ from acg_host.model.constraints import (
     SrLabels,
 )
 from acg_host.model.errors import InputError, suggest
+from acg_host.model.metric_names import snake
 from acg_host.model.references import ATTRIBUTE_KEYS, LINK, with_references
 from acg_host.model.units import Quantity, split_limit, unit_of
 

@@ -1,14 +1,19 @@
 """The instances of the ACG paper: arcs, the two ends, bounds and nodes to include, in one CSV."""
 
+import math
 import re
-from itertools import chain, islice
+from functools import partial
+from itertools import chain
 
 from acg_host.formats.networks.link_table import links_from
-from acg_host.formats.text.headings import SOURCE, TARGET, end_columns, squash
-from acg_host.formats.text.tables import Chunk, Header, Row, chunks, is_filler, split_lines
-from acg_host.formats.text.values import complaint, decimal_marks, number
+from acg_host.formats.text.choices import Choices
+from acg_host.formats.text.ends import SOURCE, TARGET, end_columns
+from acg_host.formats.text.notation import ColumnNotation, TableNotation
+from acg_host.formats.text.quantities import amount, objection
+from acg_host.formats.text.tables import Chunk, Header, Row, Table, is_filler, table_in
 from acg_host.model.constraints import Bound, Constraint, Include
 from acg_host.model.errors import InputError
+from acg_host.model.metric_names import squash
 from acg_host.model.network import Network
 from acg_host.model.numbers import LARGEST
 from acg_host.model.request import Request
@@ -27,20 +32,26 @@ def is_instance(text: str, header: Header) -> bool:
     )
 
 
-def read_instance(text: str, header: Header, name: str, directed: bool | None) -> Request:
-    body = list(chunks(islice(split_lines(text), header.line, None), header, name))
+def read_instance(text: str, header: Header, name: str, choices: Choices) -> Request:
+    body = list(table_in(text, header, name).body)
     rows = list(chain.from_iterable(chunk.rows for chunk in body))
     lines = list(chain.from_iterable(chunk.lines for chunk in body))
     arcs = next((i for i, row in enumerate(rows) if _section(row) is not None), len(rows))
     last = f"{name} line {lines[-1] if lines else header.line}"
     ends, bounds, nodes = _sections(Chunk(rows[arcs:], lines[arcs:]), header, name, last)
-    network = links_from([Chunk(rows[:arcs], lines[:arcs])], header, name, directed, strict=True)
+    table = Table(name, header, [Chunk(rows[:arcs], lines[:arcs])])
+    named = tuple((text, text) for text in header.cells if re.fullmatch(r"metric\d+", squash(text)))
+    network = links_from(table, name, choices._replace(columns=named), hints=False)
+    if network.faults:
+        raise InputError(next(iter(network.faults.values())))
     if "cost" not in network.metrics:
         raise InputError(f'{name} line {header.line}: there is no column "cost". Add it.')
     if len(ends) != 2 or len(ends[1][0]) != 2:
         raise InputError(f"{ends[-1][1]}: give one row with a source and a destination.")
     (heading, place), (pair, where) = ends
-    source, target = (_node(network, pair[i], where) for i in end_columns(heading, place))
+    source, target = (
+        _node(network, pair[i], where) for i in end_columns(heading, place, Choices())[:2]
+    )
     constraints = _bounds(bounds, network, header)
     if included := [_node(network, cell, at) for cells, at in nodes[1:] for cell in cells]:
         constraints.append(Include(included, where=nodes[1][1]))
@@ -103,7 +114,9 @@ def _bounds(section: list[tuple[Row, str]], network: Network, header: Header) ->
             f"{network.name} line {header.line}: the metrics are out of order, so it is unclear "
             "which row of bounds is whose. Put the columns in the order of their numbers."
         )
-    marks = decimal_marks((cell for cells, _ in rows for cell in cells), header.separator)
+    every = [cell for cells, _ in rows for cell in cells]
+    notation = ColumnNotation(TableNotation(header.separator, list), every)
+    read = partial(amount, measured="", notation=notation)
     bounds: list[Constraint] = []
     for metric, (cells, where) in zip(metrics, rows, strict=True):
         if len(cells) != 2:
@@ -113,10 +126,10 @@ def _bounds(section: list[tuple[Row, str]], network: Network, header: Header) ->
             )
         if squash(heading[0]) in _UPPER:
             cells.reverse()
-        for side, cell in zip(("lower", "upper"), cells, strict=True):
-            if not 0 <= number(cell, marks) <= LARGEST:
+        lower, upper = values = [math.nan if a.unit else a.value for a in map(read, cells)]
+        for side, cell, value in zip(("lower", "upper"), cells, values, strict=True):
+            if not 0 <= value <= LARGEST:
                 what = f"the {side} bound of {metric}"
-                raise InputError(f"{where}: {complaint(what, cell, marks)}")
-        lower, upper = (number(cell, marks) for cell in cells)
+                raise InputError(f"{where}: {objection(what, cell, value, 'Write a number.')}")
         bounds.append(Bound(metric, lower or None, upper, where=where))
     return bounds

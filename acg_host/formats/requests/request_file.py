@@ -7,21 +7,24 @@ from typing import Any, TypeVar
 
 from acg_host.formats.requests import routes
 from acg_host.formats.requests.constraints import constraint_from, flag_from, known_keys, name_from
+from acg_host.formats.text.choices import Choices
 from acg_host.formats.text.decoding import quoted
+from acg_host.formats.text.ends import SOURCE, TARGET
 from acg_host.formats.text.entries import as_written, line_of
-from acg_host.formats.text.headings import SOURCE, TARGET, snake, squash
 from acg_host.model.errors import InputError, suggest
+from acg_host.model.metric_names import snake, squash
 from acg_host.model.network import Network
 from acg_host.model.problem import Structure
 from acg_host.model.request import Request
 
 _ENDS: dict[Structure, tuple[str, ...]] = {"path": ("source", "target"), "spanning_tree": ("root",)}
 _KEYS = ("network", "source", "target", "minimize", "constraints")
+CHOICES = ("directed", "column", "where", "sheet")  # how the network is read
 _KEYS_ALL = (
     *_KEYS,
     "structure",
     "root",
-    "directed",
+    *CHOICES,
     "name",
     *routes.READERS,
     *routes.CONSTRAINT_KEYS,
@@ -33,10 +36,10 @@ _T = TypeVar("_T")
 def request_from(
     document: object,
     name: str,
-    directed: bool | None,
-    load: Callable[[str, bool | None], Network],
+    choices: Choices,
+    load: Callable[[str, Choices], Network],
 ) -> Request:
-    """`load` reads the network. `directed`, if given, overrides the document."""
+    """`load` reads the network. `choices` override those of the document."""
     if not isinstance(document, Mapping):
         raise InputError(
             f"{name} line 1: this is not one request. Give the keys {', '.join(_KEYS)}."
@@ -50,22 +53,21 @@ def request_from(
                 f"Give {' and '.join(_ENDS[structure])}, or change the structure."
             )
     source, *target = (fields.required(key) for key in _ENDS[structure])
-    if directed is None:
-        directed = fields.get("directed", flag_from)
+    choices = choices.over(fields.choices())
     if structure == "spanning_tree":
-        if directed:
+        if choices.directed:
             raise InputError(
                 f"{fields.where('directed')}: the links of a spanning_tree are undirected. "
                 "Do not ask for directed ones."
             )
-        directed = False
+        choices = choices._replace(directed=False)
     constraints = [constraint_from(item, where) for item, where in fields.items("constraints")]
     minimize, title = fields.get("minimize", name_from), fields.get("name", name_from)
     location = fields.required("network")
     if not location.startswith("topohub:"):
         location = str(Path(name).parent / location)
     try:
-        network = load(location, directed)
+        network = load(location, choices)
     except InputError as error:
         raise InputError(f"{fields.where('network')}: {error}") from None
     request = Request(
@@ -126,6 +128,17 @@ class Fields:
         if (value := self.get(key, name_from)) is None:
             raise InputError(f"{self.where(key)}: the request has no {key}. Add it.")
         return value
+
+    def choices(self) -> Choices:
+        def chosen(value: Any, key: str) -> Choices:
+            if isinstance(value, Mapping):
+                value = {name: as_written(value, name) for name in value}
+            return Choices.of(**{key: value})
+
+        found = Choices(self.get("directed", flag_from), sheet=self.get("sheet", name_from))
+        for key in ("column", "where"):
+            found = found.over(self.get(key, chosen) or Choices())
+        return found
 
     def items(self, key: str) -> list[tuple[object, str]]:
         """Those of a list, each with its place."""

@@ -7,10 +7,10 @@ from typing import Any
 from acg_host.formats.requests.constraints import flag_from, name_from
 from acg_host.formats.requests.limits import metric_and_unit, with_unit
 from acg_host.formats.text.entries import as_written
-from acg_host.formats.text.headings import snake, squash
 from acg_host.formats.text.values import complaint, number
 from acg_host.model.errors import InputError
 from acg_host.model.limits import limit
+from acg_host.model.metric_names import snake, squash
 from acg_host.model.network import Network
 from acg_host.model.routes import count_from, disjoint_from
 from acg_host.model.units import Quantity

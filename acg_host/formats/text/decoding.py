@@ -9,11 +9,13 @@ from collections.abc import Generator, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from acg_host.formats.text.foreign import refuse_binary
 from acg_host.model.errors import InputError
 
 MAX_BYTES = 500_000_000
 MAX_LINE = 1_000_000  # characters, in a file that is read line by line
 MAX_DEPTH = 100
+_SIGNATURE = 512  # bytes that tell a binary format
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",  # first, since it starts like the mark of UTF-16
@@ -21,21 +23,24 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_PACKED = {
-    b"PK\x03\x04": "a spreadsheet or a zip archive. Save it as CSV, or unpack it",
-    b"\xd0\xcf\x11\xe0": "a spreadsheet. Save it as CSV",
-    b"\x1f\x8b": "compressed with gzip. Unpack it",
-}
 _WESTERN = r"[À-ÖØ-öø-ÿŒœŠšŽž€°µ«»\xa0\u2013\u2014\u2018\u2019\u201c\u201d]{1,2}"
 
 
 def read_text(path: str | Path, limit: int = MAX_BYTES) -> str:
-    """A whole file that is not empty, with plain line ends and composed accents."""
-    with _opened(path) as file:
+    return text_from(read_bytes(path, limit), path)
+
+
+def read_bytes(path: str | Path, limit: int = MAX_BYTES) -> bytes:
+    with opened(path) as file:
         size = os.fstat(file.fileno()).st_size
         check_size(size, path, limit)
         data = file.read() if size else file.read(limit + 1)  # a pipe has no size
     check_size(len(data), path, limit)
+    return data
+
+
+def text_from(data: bytes, path: str | Path) -> str:
+    """A whole file that is not empty, with plain line ends and composed accents."""
     text = _decode(data, path)
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
@@ -48,19 +53,17 @@ def read_text(path: str | Path, limit: int = MAX_BYTES) -> str:
 
 
 def read_lines(path: str | Path) -> Generator[str]:
-    """A file's lines as they come. Their text has yet to go through `clean`."""
-    with _opened(path) as file:
-        encoding = _encoding(file.peek(4), path)
+    """A file's lines as they come, cut at MAX_LINE. Their text has yet to go through `clean`."""
+    with opened(path) as file:
+        encoding = _encoding(file.peek(_SIGNATURE), path)
         lines = io.TextIOWrapper(file, encoding, errors="surrogateescape")
         number = 0
         try:
             while line := lines.readline(MAX_LINE):
-                number += 1
-                if len(line) == MAX_LINE:
-                    raise InputError(
-                        f"{path} line {number}: a line has {MAX_LINE:,} characters or more. "
-                        "Put each row on its own line."
-                    )
+                number, length, rest = number + 1, len(line), line
+                while len(rest) == MAX_LINE and rest[-1] != "\n":
+                    length += len(rest := lines.readline(MAX_LINE))
+                    check_size(length, f"{path} line {number}", MAX_BYTES)
                 yield line
         except UnicodeError:
             raise _broken(path, number + 1, encoding) from None
@@ -122,7 +125,7 @@ def quoted(value: object) -> str:
 
 
 @contextmanager
-def _opened(path: str | Path) -> Iterator[io.BufferedReader]:
+def opened(path: str | Path) -> Iterator[io.BufferedReader]:
     try:
         with Path(path).open("rb") as file:
             yield file
@@ -134,9 +137,7 @@ def _opened(path: str | Path) -> Iterator[io.BufferedReader]:
 
 
 def _encoding(start: bytes, path: str | Path) -> str:
-    for magic, what in _PACKED.items():
-        if start.startswith(magic):
-            raise InputError(f"{path} is {what}.")
+    refuse_binary(start[:_SIGNATURE], str(path))
     for mark, encoding in _MARKS.items():
         if start.startswith(mark):
             return encoding

@@ -6,7 +6,7 @@ known to be the decimal mark in such a number; with any other it is refused.
 
 import math
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -19,7 +19,7 @@ from acg_host.model.numbers import LARGEST
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
 _PLAIN = re.compile(r"[+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[eE][+-]?\d+)?")
 _GROUPED = re.compile(r"([1-9]\d{0,2}([., '\u202f\u2019])\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
-_MAY_BE_NUMBER = re.compile(r"\0\s*[\d.,+-][\da-fA-FxX.,+'\s\u2019-]*+\0")
+_ADDRESS = re.compile(r"((1\d\d|2[0-4]\d|25[0-5])(\.|$)){4}")  # IPv4, not billions
 _MASK = re.compile(r"0[xX][\da-fA-F]{1,16}|0[bB][01]{1,64}")
 
 
@@ -34,47 +34,36 @@ def number(value: Any, marks: str = ".") -> float:
     if _PLAIN.fullmatch(text):
         doubt = _AMBIGUOUS.fullmatch(text)
         return math.nan if doubt and doubt[1] not in marks else float(text.replace(",", "."))
-    if grouped := _GROUPED.fullmatch(text):
+    if (grouped := _GROUPED.fullmatch(text)) and not _ADDRESS.fullmatch(text):
         return float(f"{grouped[1].replace(grouped[2], '')}.{grouped[3] or 0}")
     with suppress(ValueError):
         return float(int(text, 0)) if _MASK.fullmatch(text) else math.nan
     return math.nan
 
 
-def numbers(values: Sequence[Any], marks: str = ".") -> Floats:
-    """`number` of each value, at the speed of float() where that reads them the same way."""
-    kinds = set(map(type, values))
+def ambiguous_mark(text: str) -> str:
+    """The mark in a number that can be read in two ways, or else nothing."""
+    doubt = _AMBIGUOUS.fullmatch(text.strip())
+    return doubt[1] if doubt else ""
+
+
+def plain_numbers(values: Sequence[Any], mark: str = ".") -> Floats | None:
+    """At the speed of float(), if that can read them all."""
     with suppress(ValueError, OverflowError):
-        if kinds == {str} and marks != ".":
-            joined = "\0".join(values)
-            if "." not in joined and ("," in marks or "," not in joined):
-                return _floats(joined.replace(",", ".").split("\0"))
-        elif kinds <= {str, int, float, np.int64, np.float64}:
+        if mark != ".":
+            return _floats("\0".join(values).replace(mark, ".").split("\0"))
+        if set(map(type, values)) <= {str, int, float, np.int64, np.float64}:
             return _floats(values)
-    if kinds == {str} and not _MAY_BE_NUMBER.search("\0" + "\0".join(values) + "\0"):
-        return np.full(len(values), np.nan)
-    if kinds == {str}:
-        known = {text: number(text, marks) for text in set(values)}
-        return _floats([known[text] for text in values])
-    return _floats([number(value, marks) for value in values])
+    return None
+
+
+def numbers(values: Sequence[Any]) -> Floats:
+    plain = plain_numbers(values)
+    return _floats([number(value) for value in values]) if plain is None else plain
 
 
 def _floats(values: Sequence[Any]) -> Floats:
     return np.fromiter(map(float, values), np.float64, len(values))
-
-
-def decimal_marks(cells: Iterable[str], separator: str) -> str:
-    """The mark that these cells of a table show, or else the one that goes with its separator."""
-    shown = set()
-    for cell in map(str.strip, cells):
-        if not cell.isdigit() and not _AMBIGUOUS.fullmatch(cell):
-            if _PLAIN.fullmatch(cell):
-                shown |= {".", ","} & set(cell)
-            elif (grouped := _GROUPED.fullmatch(cell)) and grouped[3]:
-                shown.add(cell[grouped.start(3) - 1])
-    if not shown:
-        return "," if separator == ";" else "."
-    return shown.pop() if len(shown) == 1 else ""
 
 
 def first_unusable(values: Floats) -> int | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from xml.parsers import expat
@@ -36,6 +37,13 @@ class Element:
                 yield child
             if child.children:
                 yield from child.below(tag)
+
+
+def root_tag(start: str) -> str:
+    """Without parsing, since what is not read need not be valid. Empty if that does not tell."""
+    bare = re.sub(r"(?s)<!--.*?(-->|$)", "", start)
+    found = re.search(r"<(?:[\w.-]+:)?([^\W\d][\w.-]*)[\s/>]", bare)
+    return found[1] if found else ""
 
 
 def parse_xml(text: str, name: str) -> Element:

@@ -18,10 +18,12 @@ from tests.formats.samples import (
     REPETITA,
     SNDLIB,
     SNDLIB_XML,
+    contents,
     links,
     refusal,
     seeded,
 )
+from tests.host.test_python_values import NA
 
 ONE_DEGREE_KM = 111.195
 
@@ -89,7 +91,6 @@ def test_a_missing_value_is_never_zero(save, text, metric, cause):
         (GML.replace("id 1", "id 0"), "line 3: a second node has the id"),
         (GML + GML, "line 7: the file has 2 graphs"),
         (NODE_LINK.replace('"source": 0,', ""), "line 4: the source is missing"),
-        (GRAPHML.replace('"1"/>', '"1" directed="true"/>'), "line 9: the graph mixes"),
         (SNDLIB.replace("10 0 4", "10 4"), "line 8: "),
         (REPETITA.replace("EDGES 3", "EDGES 4"), "line 6: EDGES announces 4 rows"),
     ],
@@ -198,3 +199,35 @@ def test_only_a_graph_is_converted():
     assert from_networkx(nx.empty_graph(2)).arcs == 0
     with pytest.raises(InputError, match="Give a NetworkX graph"):
         from_networkx([(1, 2)])
+
+
+def test_nothing_is_derived_from_positions_that_are_not_degrees():
+    drawn = read_network("topohub:sndlib/newyork")
+    assert not drawn.derived
+    assert "no real length" in drawn.remarks.cautions["dist"]
+    assert "whole numbers" in read_network("topohub:sndlib/india35").remarks.cautions["delay"]
+    assert read_network("topohub:gabriel/10/0").derived == {"distance", "delay"}  # km on a plane
+
+
+def test_sndlib_means_the_same_in_both_forms(save):
+    native = SNDLIB.replace("10 0 ", "0 0 ").replace("40 900 160 2000", "")
+    assert contents(read_network(save(native))) == contents(read_network(save(SNDLIB_XML)))
+
+
+def test_a_metric_of_both_nodes_and_links_is_told_apart(save):
+    network = read_network(save(GML.replace("Longitude", 'cost 9 country "DE" Longitude')))
+    assert network.node_metrics["node_cost"].tolist() == [9, 9]
+    assert network.node_texts["country"] == ["DE", "DE"]
+    assert "node_cost" in network.remarks.cautions["cost"]
+
+
+def test_the_na_of_pandas_is_a_missing_value():
+    graph = nx.Graph(
+        [(0, 1, {"cost": 1, "srlg": 7}), (1, 2, dict.fromkeys(["cost", "srlg"], NA()))]
+    )
+    nx.set_node_attributes(graph, NA(), "load")
+    nx.set_edge_attributes(graph, NA(), "name")
+    network = from_networkx(graph)
+    assert (list(network.srlgs), network.link_names) == (["7"], [])
+    with pytest.raises(InputError, match="link 1 -> 2: cost is missing"):
+        network.metric("cost")

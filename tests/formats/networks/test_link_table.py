@@ -59,8 +59,8 @@ def test_lines_are_counted_through_chunks_and_quoted_line_breaks(save):
 
 
 def test_a_cost_column_without_a_number_does_not_give_way_to_hops(save):
-    network = read_network(save("from,to,cost\na,b,3 EUR\n"))
-    assert '"3 EUR" is not a number' in network.faults["cost"]
+    network = read_network(save("from,to,Monthly cost\na,b,ask\n"))
+    assert '"ask" is not a number' in network.faults["monthly_cost"]
 
 
 @pytest.mark.parametrize(
@@ -71,7 +71,11 @@ def test_a_cost_column_without_a_number_does_not_give_way_to_hops(save):
         (";", ["1.234,5", "1 234", "1.234.567"], [1234.5, 1234, 1234567]),
         (",", ["1.234", '"1,234.5"', "1e3", "0x10"], [1.234, 1234.5, 1000, 16]),
         (";", ["1.234", "2"], None),
-        (";", ["1.234", "2,5"], None),
+        (";", ["1.234", "2,5"], [1234, 2.5]),
+        (",", ['"1,234"', "2.5"], [1234, 2.5]),
+        (";", ["1,200", "100"], None),
+        (",", ["1.000", "100"], None),
+        (",", ["1.234", '"2,5"'], None),
         (";", ["1,234", "2.5"], None),
         (",", ['"1,234"', "2"], None),
     ],
@@ -88,7 +92,9 @@ def test_a_number_that_can_be_read_in_two_ways_is_not_guessed(save, separator, c
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (TABLE + "Total,,7,3.75\n", "line 4: the target is missing"),
+        (TABLE + "Bonn,,7,3.75\n", "line 4: the target is missing"),
+        (TABLE + "North\nUlm,Bonn,1,1\n", "line 4: the target is missing"),
+        ("from,to,cost\n2024-01-01,2025-01-01,1\n", "hold dates, not nodes"),
         (TABLE + "Ulm,Bonn,1,2,5\n", 'line 4: "5" stands beyond'),
         (TABLE + "Ulm,Bonn,1", "line 4: the file ends before the delay"),
         (TABLE + '"Ulm,Bonn,1,1\nUlm,Bonn,1,1\n', "line 4: the row cannot be split"),
@@ -123,7 +129,9 @@ def test_whole_numbers_with_a_point_are_the_same_nodes(save):
     assert read_network(save("from,to\n1.1,1.10\n010,10\n")).nodes == ["1.1", "1.10", "010", "10"]
 
 
-NAMES = st.text('ab7é北 ,;"|', min_size=1, max_size=5).filter(lambda name: name == name.strip())
+NAMES = st.text('ab7é北 ,;"|', min_size=1, max_size=5).filter(
+    lambda name: name == " ".join(name.split())
+)
 
 
 @seeded

@@ -19,7 +19,7 @@ def network(save):
 
 @pytest.fixture
 def requests(save, network):
-    return lambda content: list(read_requests(save(content), network, pytest.fail))
+    return lambda content: list(read_requests(save(content), network))
 
 
 @pytest.mark.parametrize(
@@ -51,6 +51,16 @@ def test_saved_forms_give_the_same_request(requests, content):
         ("bw", "0", []),
         ("min_capacity", "10", [Bandwidth(10, "capacity")]),
         ("max_loss", "0.01", [Loss(max=0.01)]),
+        ("Bandwidth (Gbps)", "10", [Bandwidth("10G")]),
+        ("Required BW", "500 Mbit/s", [Bandwidth("500M")]),
+        ("Demand (Mbps)", "2G", [Bandwidth("2G")]),
+        ("Min. line rate", "10", [Bandwidth(10, "line_rate")]),
+        ("Max Latency (µs)", "900", [Bound("latency", max="900us")]),
+        ("Delay budget", "1,5 ms", [Bound("delay", max="1.5ms")]),
+        ("Hop limit", "3", [Bound("hops", max=3)]),
+        ("Max loss (%)", "0,1", [Loss("loss_percent", max="0.1%")]),
+        ("Avoid SRLGs", "Duct 7|3 4", [Exclude(srlgs=["Duct 7", "3", "4"])]),
+        ("avoid_link", "Ulm,Bonn", [Exclude(links=[("Ulm", "Bonn")])]),
         ("via", "Ulm Bonn", [Include(["Ulm", "Bonn"])]),
         ("via", "New York|Rome, IT", [Include(["New York", "Rome, IT"])]),
         ("via;ordered", "Ulm,Bonn;yes", [Include(["Ulm", "Bonn"], ordered=True)]),
@@ -65,10 +75,10 @@ def test_columns_become_constraints(requests, heading, cell, constraints):
 
 
 def test_ignored_columns_are_named_in_one_warning(save, network):
-    warnings = []
     text = "from,to,Admin,delay,max_bandwidth\nUlm,Bonn,1,2,3\nUlm,Bonn,1,2,3\n"
-    assert not any(r.constraints for r in read_requests(save(text), network, warnings.append))
-    (warning,) = warnings
+    first, second = read_requests(save(text), network)
+    assert not first.constraints
+    (warning,) = {*first.warnings, *second.warnings}
     assert '"Admin", "delay", "max_bandwidth"' in warning
 
 
@@ -80,6 +90,10 @@ def test_ignored_columns_are_named_in_one_warning(save, network):
         (b"r2,Ulm,,1,1", "the target is missing"),
         (b"r2,Ulm,Bonn,1,5,2", "beyond the header"),
         (b"r2,Ulm,Bonn,1", "ends before"),
+        (b"r2,Ulm,Bonn,1,000", "its comma split"),
+        (b"r2,Ulm,Bonn,1,5km", "not in a unit that fits"),
+        pytest.param(b"r2,Ulm,Bonn" + b"," * 3_000_000, "1,000,000 characters", id="long"),
+        pytest.param(b"r2,Ulm,Bonn" + b"," * 30_000, "16,384 cells", id="wide"),
         (b'r2,"Ulm,Bonn,1,1', "cannot be split"),
         ("r2,Москва,Bonn,1,1".encode("cp1251"), "Save the file as UTF-8"),
     ],
@@ -97,7 +111,7 @@ def test_a_bad_row_does_not_stop_the_others(requests, row, cause):
 )
 def test_a_bad_header_is_an_error_before_any_row_is_asked_for(save, network, text):
     with pytest.raises(InputError, match="input line 1: "):
-        read_requests(save(text), network, pytest.fail)
+        read_requests(save(text), network)
 
 
 def test_a_quoted_cell_may_hold_line_breaks(requests):
@@ -110,7 +124,7 @@ def test_a_long_table_is_not_held_in_memory(save, network):
     path = save(ROWS + "r,Ulm,Bonn,1,2\n" * 1_000_000)
     tracemalloc.start()
     try:
-        assert next(read_requests(path, network, pytest.fail)).name == "r1"
+        assert next(read_requests(path, network)).name == "r1"
         assert tracemalloc.get_traced_memory()[1] < 1_000_000
     finally:
         tracemalloc.stop()

@@ -111,7 +111,7 @@ def test_a_file_past_the_size_limit_is_refused_unread(save):
     assert "limit of 500 MB" in refusal(path)
 
 
-@pytest.mark.parametrize("opening", ['{"a":', "<a>", "graph [ ", "network: [", "- "])
+@pytest.mark.parametrize("opening", ['{"a":', "<graphml>", "graph [ ", "network: [", "- "])
 def test_nesting_past_the_limit_is_refused(save, opening):
     assert "limit of 100" in refusal(save(opening * 100_000, "input.yaml"))
 
@@ -123,3 +123,31 @@ def test_the_simple_formats_import_nothing_heavy(save):
         "assert not {'networkx', 'yaml', 'scipy', 'pandas', 'topohub'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", program, *paths], check=True)
+
+
+@pytest.mark.parametrize(
+    ("content", "name", "what"),
+    [
+        ("digraph G {\n  graph [rankdir=LR]\n  a -> b\n}\n", "a.dot", "Graphviz"),
+        ('<?xml version="1.0"?><!-- <graphml> --><gexf version="1.3"><graph>', "a.xml", "GEXF"),
+        ("<!DOCTYPE html><html><br></html>", "a.gml", "a web page"),
+        ("<network><nodes/></network>", "a.xml", "XML that starts with <network>"),
+        ('{"type":"FeatureCollection","features":[]}', "a.json", "GeoJSON"),
+        ('{"elements":{"nodes":[]}}', "a.json", "Cytoscape"),
+        ('[{"source":"a","target":"b"}]', "a.json", "unknown schema"),
+        ('{"a":1}\n{"a":2}\n', "a.json", "JSON Lines"),
+        ("name: lab\ntopology:\n  links: []\n", "a.yaml", "another tool's schema"),
+        ("*Vertices 2\n1 a\n2 b\n", "a.net", "Pajek"),
+        (b"%PDF-1.7\n\0", "a.csv", "PDF"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1", "a.xls", "Save it as .xlsx"),
+    ],
+)
+def test_a_format_that_is_not_read_is_told_so(save, content, name, what):
+    message = refusal(save(content, name))
+    assert what in message
+    assert "a format that acg does not read" in message
+
+
+def test_a_routers_output_is_not_blamed_for_bad_yaml(save):
+    text = "R1# show te links\nSource: 10.0.0.1 [up: 3\nLink one is up\nend\n"
+    assert "starts no known format" in refusal(save(text))
