@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from acg_host.cli.options import Directed, PluginsFile
+from acg_host.cli.options import Columns, Directed, Filters, PluginsFile, Sheet
 from acg_host.cli.terminal import announce, cell
 from acg_host.model.errors import InputError
 from acg_host.model.numbers import checked
@@ -71,6 +71,9 @@ def pce(
         bool, Option("--insecure", help="Allow --metrics beyond loopback.")
     ] = False,
     directed: Directed = None,
+    column: Columns = None,
+    where: Filters = None,
+    sheet: Sheet = None,
 ) -> None:
     """Answer routers over PCEP, and keep their delegated LSPs on good routes."""
     import asyncio
@@ -96,7 +99,8 @@ def pce(
         max_sessions=max_sessions,
         max_lsps=max_lsps,
     )
-    source = _source(files, ted_command, ted_interval, partial(read_network, directed=directed))
+    read = partial(read_network, directed=directed, column=column, where=where, sheet=sheet)
+    source = _source(files, ted_command, ted_interval, read)
     rules = read_policy(policy) if policy else []
     metrics = f"127.0.0.1:{metrics}" if metrics and metrics.isdigit() else metrics
     if metrics and not is_local(metrics) and not insecure:

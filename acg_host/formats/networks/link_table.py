@@ -90,7 +90,7 @@ def links_from(
             attributes.cautions,
             hint,
             attributes.columns,
-            table.name,
+            table=table.name,
         ),
     )
 
