@@ -67,16 +67,21 @@ class Connection:
     def _reach(self, closing: threading.Event) -> None:
         entry, process = self.entry, self.process
         end = time.monotonic() + entry.patience
+
+        def left() -> float:
+            """A busy machine is not the plugin's fault, so its waits for a core do not count."""
+            return end + (process.queued if process else 0) - time.monotonic()
+
         while process and not process.socket.exists():
-            if not process.alive or closing.wait(0.002) or time.monotonic() > end:
+            if not process.alive or closing.wait(0.002) or left() < 0:
                 raise self.fault(f"did not start listening at ${wire.ADDRESS_VARIABLE}.")
         address = f"unix:{process.socket}" if process else str(entry.address)
         self._channel = open_channel(
             address, entry.tls, entry.insecure, pings=not process, slow_link=self.slow_link
         )
-        while not isinstance(health := self._health(max(0.1, end - time.monotonic())), Health):
+        while not isinstance(health := self._health(max(0.1, left())), Health):
             gone = not process.alive if process else isinstance(health, grpc.RpcError)
-            if gone or closing.wait(0.01) or time.monotonic() > end:
+            if gone or closing.wait(0.01) or left() < 0:
                 if isinstance(health, grpc.RpcError):
                     health = explain_failure(address, entry.tls, health)
                 raise self.fault(f"cannot be reached: {health}")

@@ -13,6 +13,7 @@ import signal
 import subprocess
 import threading
 from collections import deque
+from pathlib import Path
 
 from acg_host.model.errors import PluginError
 from acg_host.runtime import environment, forks
@@ -111,6 +112,11 @@ class Process:
         return self._popen.poll() is None
 
     @property
+    def queued(self) -> float:
+        """The seconds for which it has waited for a core."""
+        return seconds_queued(self.pid) if self.alive else 0
+
+    @property
     def flooding(self) -> bool:
         return self._printed > _FLOOD
 
@@ -149,6 +155,14 @@ class Process:
         for popen in filter(None, (self._popen, self._watchdog)):
             for pipe in filter(None, (popen.stdin, popen.stdout)):
                 pipe.close()
+
+
+def seconds_queued(thread: int) -> float:
+    """For how long a thread was ready to run but had no core. 0 where the system does not say."""
+    try:
+        return int(Path(f"/proc/{thread}/schedstat").read_text().split()[1]) / 1e9
+    except (OSError, ValueError, IndexError):
+        return 0
 
 
 def _verify_files(entry: Entry) -> None:

@@ -97,6 +97,20 @@ def test_a_plugin_that_never_listens_is_given_up(tmp_path):
     assert "did not start listening" in launch_failure(tmp_path, "input()", patience=0.2)
 
 
+@pytest.mark.skipif(not Path("/proc/self/schedstat").exists(), reason="waits are not counted")
+def test_a_plugin_is_not_given_up_while_it_waits_for_a_core(tmp_path):
+    """It shares one with seven busy processes, for longer than its patience."""
+    code = """
+import os, time
+os.sched_setaffinity(0, [min(os.sched_getaffinity(0))])
+end, is_first = time.monotonic() + 0.8, all([os.fork() for _ in range(3)])
+while time.monotonic() < end:
+    pass
+os._exit(7 * is_first)
+"""
+    assert "exited with 7" in launch_failure(tmp_path, code, patience=0.5)
+
+
 def test_a_version_error_names_both_versions(tmp_path):
     code = (
         "from acg_host.contract import wire; wire.VERSIONS = (7,)\n"

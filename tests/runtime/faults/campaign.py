@@ -10,6 +10,7 @@ import itertools
 import random
 import sys
 import tempfile
+import threading
 import time
 import traceback
 from collections import Counter
@@ -20,6 +21,7 @@ from pathlib import Path
 import psutil
 
 import acg_host as acg
+from acg_host.runtime.process import seconds_queued
 from acg_host.search.strategies import preload_master
 from tests.runtime.faults.rig import ALWAYS, Script, host_for, remote
 from tests.support import all_paths, assert_right, is_gone, random_request, wait_until
@@ -36,7 +38,7 @@ FAULTS = {
     "silence": ["silence"],
 }
 MOST_OVERRUN = 2
-PATIENCE = 4  # also the time to start, which a busy machine needs
+PATIENCE = 4
 
 
 @dataclass
@@ -60,6 +62,11 @@ class Bench:
             host = host_for(script, reach, spare, patience=PATIENCE)
             self._hosts[key] = self._stack.enter_context(host), script
         return self._hosts[key]
+
+
+def own_clock():
+    """Stands still while this thread waits for a core, which is no overrun of the host's."""
+    return time.monotonic() - seconds_queued(threading.get_native_id())
 
 
 def answer(host, request, options):
@@ -107,9 +114,9 @@ def strike(bench, seed, number, tally):
         calls = len(script.events("Solve", "Check"))
 
         script.set(fault, int(place * calls), times, seconds)
-        began = time.monotonic()
+        began = own_clock()
         result = answer(host, request, acg.Options(time_limit=limit, **how))
-        overrun = time.monotonic() - began - limit
+        overrun = own_clock() - began - limit
         tally.overrun = max(tally.overrun, overrun)
         tally.processes.update(psutil.Process().children(recursive=True))
         assert overrun <= MOST_OVERRUN, f"{fault} overran the limit by {overrun:.1f} s"
