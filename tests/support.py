@@ -9,6 +9,7 @@ import time
 from pathlib import Path
 
 import psutil
+import pytest
 
 import acg_host as acg
 
@@ -23,6 +24,20 @@ def run_acg(*arguments, **options):
     )
     assert "Traceback" not in done.stderr or "Its last output" in done.stderr, done.stderr
     return done
+
+
+def messages(done):
+    """The lines of standard error, without the progress that a slow run shows."""
+    return [line for line in done.stderr.splitlines() if not re.match(r"[\d.]+ s  ", line)]
+
+
+def refusal_of(*arguments):
+    """Why `acg` refuses these arguments, with status 2. In this process, which is far quicker."""
+    from acg_host.cli.app import app
+
+    with pytest.raises(acg.InputError) as caught:
+        app([*map(str, arguments)], prog_name="acg")
+    return str(caught.value)
 
 
 def fenced(page):

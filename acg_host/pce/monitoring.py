@@ -15,21 +15,26 @@ _LSPS_AT_ONCE = 200  # between which the sessions get a turn
 
 class Monitor:
     def __init__(self, context: Context) -> None:
-        self._context, self._clients = context, 0
+        self._context = context
+        self._clients: list[asyncio.Task[object]] = []  # the oldest first
 
     async def serve(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
-        self._clients += 1
+        if len(self._clients) == _MOST_CLIENTS:  # so that silent ones lock nobody out
+            self._clients.pop(0).cancel()
+        task = asyncio.current_task()
+        assert task
+        self._clients.append(task)
         try:
             with contextlib.suppress(OSError, EOFError, asyncio.LimitOverrunError):
-                if self._clients <= _MOST_CLIENTS:
-                    async with asyncio.timeout(_CLIENT_SECONDS):
-                        writer.write(await self._response(await reader.readuntil(b"\r\n\r\n")))
-                        writer.close()
-                        await writer.wait_closed()
-        except asyncio.CancelledError:  # the PCE is stopping
+                async with asyncio.timeout(_CLIENT_SECONDS):
+                    writer.write(await self._response(await reader.readuntil(b"\r\n\r\n")))
+                    writer.close()
+                    await writer.wait_closed()
+        except asyncio.CancelledError:  # the PCE is stopping, or a newer client needs the place
             pass
         finally:
-            self._clients -= 1
+            if task in self._clients:
+                self._clients.remove(task)
             writer.transport.abort()
 
     async def _response(self, request: bytes) -> bytes:

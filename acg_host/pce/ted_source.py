@@ -3,9 +3,9 @@
 import contextlib
 import hashlib
 import os
+import shutil
 import signal
 import subprocess
-import tempfile
 import threading
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -17,6 +17,7 @@ from acg_host.formats.text.decoding import MAX_BYTES
 from acg_host.model.deadline import Deadline
 from acg_host.model.errors import InputError
 from acg_host.model.network import Network
+from acg_host.runtime.environment import make_private_folder
 
 Reader: TypeAlias = Callable[[str], Network]
 
@@ -102,7 +103,14 @@ class CommandSource(TedSource):
         self._digest = b""
 
     def poll(self) -> Network | None:
-        with tempfile.TemporaryDirectory(prefix="acg-ted-") as folder:
+        try:
+            return self._poll()
+        except OSError as error:
+            raise InputError(f"--ted-command cannot be run: {error}.") from None
+
+    def _poll(self) -> Network | None:
+        with contextlib.ExitStack() as stack:
+            stack.callback(shutil.rmtree, folder := make_private_folder(), ignore_errors=True)
             output, before, self._digest = Path(folder, "ted"), self._digest, b""
             self._run(output, Path(folder, "errors"))
             with output.open("rb") as file:

@@ -49,10 +49,10 @@ def _package_folders() -> list[str]:
     return folders
 
 
-def make_socket_folder() -> Path:
-    """A new one for each launch, since a cleaner may remove any that has stood for long."""
+def make_private_folder() -> Path:
+    """One that can hold a socket. Make it for each use, since a cleaner may remove an old one."""
     for base in (None, "/tmp", "/var/tmp"):
         with contextlib.suppress(OSError):
             if _PLAIN_FOLDER.fullmatch(base := base or tempfile.gettempdir()):
                 return Path(tempfile.mkdtemp(prefix="acg-", dir=base))
-    raise OSError("no folder can hold its socket. Set TMPDIR to a short, plain and writable path")
+    raise OSError("no temporary folder can be made. Set TMPDIR to a short, plain, writable path")

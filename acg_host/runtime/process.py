@@ -70,7 +70,7 @@ class Process:
 
     def _launch(self, entry: Entry) -> None:
         with contextlib.ExitStack() as undo:
-            self.socket = environment.make_socket_folder() / "socket"
+            self.socket = environment.make_private_folder() / "socket"
             undo.callback(shutil.rmtree, self.socket.parent, ignore_errors=True)
             self._popen = subprocess.Popen(
                 entry.command,

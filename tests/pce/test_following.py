@@ -58,3 +58,9 @@ def test_a_command_is_heeded_when_its_output_changes(tmp_path, monkeypatch):
             source.poll()
     script.write_text(good)
     assert source.poll().arcs == 16
+
+
+def test_a_command_still_runs_after_a_cleaner_has_removed_tmpdir(tmp_path, monkeypatch):
+    monkeypatch.setattr("tempfile.tempdir", "/tmp/acg-removed-by-a-cleaner")
+    command = f"cat '{write(tmp_path / 'ted.json', database())}'"
+    assert CommandSource(command, 1, acg.read_network).poll().arcs == 16

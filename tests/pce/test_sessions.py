@@ -135,3 +135,11 @@ def test_damaged_messages_never_upset_the_pce(pce):
         router.heard[:] = router.heard[:1]
     assert pce.metric("errors_total") > 40
     assert pce.router("127.0.0.8").ask().hops == BY_2
+
+
+def test_silent_connections_keep_nobody_from_the_metrics(pce):
+    address = "127.0.0.1", int(pce.pce.monitor_address.rpartition(":")[2])
+    with contextlib.ExitStack() as silent:
+        for _ in range(40):
+            silent.enter_context(socket.create_connection(address, 30))
+        assert pce.metric("sessions") == 0

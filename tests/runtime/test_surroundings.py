@@ -16,7 +16,7 @@ from acg_host.runtime import environment
 from acg_host.runtime.entry import Entry
 from acg_host.runtime.process import Process, ProcessCleanup
 from tests.service.rig import EASY
-from tests.support import ROOT, wait_until
+from tests.support import ROOT, messages, wait_until
 
 
 def test_bundled_plugins_start_from_a_folder_on_pythonpath(tmp_path):
@@ -38,7 +38,7 @@ def test_bundled_plugins_start_from_a_folder_on_pythonpath(tmp_path):
         capture_output=True,
         text=True,
     )
-    assert (done.returncode, done.stderr) == (0, "")
+    assert (done.returncode, messages(done)) == (0, [])
 
 
 def test_another_interpreter_does_not_get_the_hosts_packages(monkeypatch, tmp_path):
@@ -52,7 +52,7 @@ def test_no_socket_goes_where_grpc_would_misread_its_path(name, monkeypatch):
     with tempfile.TemporaryDirectory(dir="/tmp") as short:
         (awkward := Path(short, name)).mkdir()
         monkeypatch.setattr(tempfile, "tempdir", str(awkward))
-        (folder := environment.make_socket_folder()).rmdir()
+        (folder := environment.make_private_folder()).rmdir()
     assert folder.parent == Path("/tmp")
 
 
