@@ -1,23 +1,14 @@
 """The commands. Each loads what it needs only when it runs, so that start-up stays short."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
-from typer.core import TyperGroup
 
 from acg_host.cli import certs, generate, inspect, pce, place, plugins, serve, solve
-
-
-class _Commands(TyperGroup):
-    def invoke(self, ctx: Any) -> Any:
-        try:
-            return super().invoke(ctx)
-        except (EOFError, BrokenPipeError) as error:  # Typer would hide them, and exit with 1
-            raise RuntimeError("an error of input or output went unhandled") from error
-
+from acg_host.cli.group import Commands
 
 app = typer.Typer(
-    cls=_Commands,
+    cls=Commands,
     help="The cheapest path that several black-box path computation engines all accept.",
     no_args_is_help=True,
     add_completion=False,

@@ -1,5 +1,6 @@
 """`acg generate`."""
 
+import contextlib
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -37,7 +38,10 @@ def generate(
     if output is None:
         return generator.write(request, sys.stdout)
     try:
-        with output.open("x", newline="") as file:
-            return generator.write(request, file)
+        with contextlib.ExitStack() as undo:  # half an instance could be taken for a whole one
+            with output.open("x", newline="") as file:
+                undo.callback(output.unlink)
+                generator.write(request, file)
+            undo.pop_all()
     except OSError as error:
         raise InputError(f"{output}: {error.strerror}. Name a new file in a folder.") from None

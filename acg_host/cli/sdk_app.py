@@ -3,8 +3,10 @@
 import typer
 
 from acg_host.cli import certs, plugin_kit, plugin_serve
+from acg_host.cli.group import Commands
 
 app = typer.Typer(
+    cls=Commands,
     help="Write, check and serve plugins for acg-host.",
     no_args_is_help=True,
     add_completion=False,

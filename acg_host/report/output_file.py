@@ -1,6 +1,8 @@
 """The file that a page goes to."""
 
 import os
+import secrets
+import shutil
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -40,9 +42,29 @@ class OutputFile:
     def write(self, text: str) -> None:
         try:
             if not self._is_input:
-                self._path.write_text(text, "utf-8")
+                _write_whole(self._path, text)
         except OSError as error:
             raise self._refusal(f"cannot be written: {error.strerror}") from None
 
     def _refusal(self, why: str) -> InputError:
         return InputError(f"--report {self._path} {why}. Choose another path.")
+
+
+def _write_whole(path: Path, text: str) -> None:
+    """A full disk leaves the file as it was, where a plain file can be replaced in its folder."""
+    special = path.is_symlink() or (path.exists() and not path.is_file())
+    if special or not os.access(path.parent, os.W_OK):
+        path.write_text(text, "utf-8")
+        return
+    draft = path.with_name(f".acg-{secrets.token_hex(8)}")
+    try:
+        draft.touch(exist_ok=False)
+        if path.exists():
+            shutil.copymode(path, draft)
+        draft.write_text(text, "utf-8")
+        try:
+            draft.replace(path)
+        except OSError:  # it is mounted, or another user's in a shared folder
+            shutil.copyfile(draft, path)
+    finally:
+        draft.unlink(missing_ok=True)

@@ -1,8 +1,10 @@
 """Writes a new Python plugin from the files in templates/, with a copy of the SDK."""
 
 import ast
+import contextlib
 import keyword
 import re
+import shutil
 import sys
 from collections.abc import Iterator
 from importlib.util import find_spec
@@ -32,12 +34,16 @@ def scaffold(folder: Path) -> list[Path]:
         folder.mkdir(parents=True, exist_ok=True)
         if taken := [path.name for path in (*files, copy) if path.exists()]:
             raise InputError(f"{folder} already has {', '.join(taken)}. Name another folder.")
-        for path, text in files.items():
-            path.write_text(Template(text).substitute(names), "utf-8")
-        for file in _sdk_files():
-            target = copy / file.relative_to(_PACKAGE.parent)
-            target.parent.mkdir(parents=True, exist_ok=True)
-            target.write_bytes(file.read_bytes())
+        with contextlib.ExitStack() as undo:  # a part would stand in the way of the next try
+            for path, text in files.items():
+                undo.callback(path.unlink, missing_ok=True)
+                path.write_text(Template(text).substitute(names), "utf-8")
+            undo.callback(shutil.rmtree, copy, ignore_errors=True)
+            for file in _sdk_files():
+                target = copy / file.relative_to(_PACKAGE.parent)
+                target.parent.mkdir(parents=True, exist_ok=True)
+                target.write_bytes(file.read_bytes())
+            undo.pop_all()
     except OSError as error:
         raise InputError(
             f"{folder} cannot be written: {error.strerror}. Name another folder."

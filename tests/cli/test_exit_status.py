@@ -7,8 +7,9 @@ import sys
 
 import pytest
 
+from acg_host.cli import app, sdk_app
 from tests.service.rig import LINKS
-from tests.support import ACG, ROOT
+from tests.support import ACG, ROOT, messages
 
 RING = ROOT / "examples" / "ring.yaml"
 
@@ -31,7 +32,7 @@ def unread(*arguments):
 @pytest.mark.parametrize("arguments", [("solve", RING), ("--help",)])
 def test_a_reader_that_leaves_ends_the_command_quietly(arguments):
     done = unread(*arguments)
-    assert (done.returncode, done.stderr) == (141, "")
+    assert (done.returncode, messages(done)) == (141, [])
 
 
 def test_the_report_is_whole_although_the_reader_left(tmp_path):
@@ -50,7 +51,7 @@ def test_output_that_cannot_be_written_is_an_error_of_its_own(redirection, argum
     done = redirected(redirection, *arguments)
     assert done.returncode == 5
     assert words in done.stderr
-    assert len(done.stderr.splitlines()) == 1
+    assert len(messages(done)) == 1
 
 
 def test_closed_input_and_error_streams_change_no_answer():
@@ -75,7 +76,41 @@ main()
     assert done.stderr.splitlines()[-1].startswith(b"error: ")
 
 
-def test_a_full_disk_leaves_no_half_of_a_key_pair(tmp_path):
-    command = ["/bin/sh", "-c", 'ulimit -f 0; exec "$@"', "sh", *ACG, "certs", "ca", tmp_path]
-    assert subprocess.run(command, capture_output=True).returncode == 2
-    assert not any(tmp_path.iterdir())
+@pytest.mark.parametrize(
+    "arguments",
+    [("certs", "ca", "."), ("generate", "--grid", 9, "--output", "x"), ("plugins", "new", "mine")],
+)
+def test_a_full_disk_leaves_no_half_of_a_file(tmp_path, arguments):
+    assert on_a_full_disk(tmp_path, *arguments) == 2
+    assert not any(path.is_file() for path in tmp_path.rglob("*"))
+
+
+def test_a_full_disk_leaves_the_last_report_as_it_was(tmp_path):
+    (page := tmp_path / "x.html").write_text("yesterday")
+    assert on_a_full_disk(tmp_path, "solve", RING, "--report", page) == 2
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["yesterday"]
+
+
+def on_a_full_disk(folder, *arguments):
+    command = ["/bin/sh", "-c", 'ulimit -f 0; exec "$@"', "sh", *ACG, *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, text=True, cwd=folder, timeout=120)
+    assert "File too large" in done.stderr
+    return done.returncode
+
+
+@pytest.mark.parametrize("commands", [app.app, sdk_app.app])
+def test_typer_finds_no_cause_of_its_own_for_status_1(commands, monkeypatch):
+    def fail(*arguments):
+        raise EOFError
+
+    monkeypatch.setattr("acg_host.remote.certs.make_ca", fail)
+    monkeypatch.setenv("_ACG_COMPLETE", "anything")
+    with pytest.raises(RuntimeError, match="went unhandled"):
+        commands(["certs", "ca", "unused"], prog_name="acg")
+
+
+def test_a_placement_is_reported_although_the_reader_left(tmp_path):
+    demands = "--requests", RING.with_name("demands.csv")
+    done = unread("place", RING.with_name("core.csv"), *demands, "--report", tmp_path / "x.html")
+    assert done.returncode == 141
+    assert "</html>" in (tmp_path / "x.html").read_text()
