@@ -16,7 +16,15 @@ from acg_host import cluster as module
 from benchmarks.servers import Dask
 from tests.search.routes.test_pairs import random_pair_request
 from tests.service.rig import EASY, without_stats
-from tests.support import ACG, assert_right, json_lines, random_request, run_acg, wait_until
+from tests.support import (
+    ACG,
+    assert_right,
+    json_lines,
+    messages,
+    random_request,
+    run_acg,
+    wait_until,
+)
 
 OPTIONS = acg.Options()
 
@@ -226,5 +234,5 @@ def test_without_the_extra_the_error_says_how_to_get_it(gate):
     script = "import sys; sys.modules['distributed'] = None; from acg_host.cli import main; main()"
     command = [sys.executable, "-c", script, "solve", gate.file(), "--scheduler", "inproc://absent"]
     done = subprocess.run(command, capture_output=True, text=True)
-    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+    assert (done.returncode, len(messages(done))) == (2, 1)
     assert "acg-host[cluster]" in done.stderr

@@ -18,7 +18,7 @@ from acg_host.sdk import Problem, Rule
 from tests.links import stalled
 from tests.runtime.faults.faulty import SECRET
 from tests.runtime.faults.rig import ALWAYS, REQUEST, ROUTES, dialled, gateway, host_for, make_tls
-from tests.support import ACG, plugins_file, run_acg, wait_until
+from tests.support import ACG, plugins_file, refusal_of, run_acg, wait_until
 
 PROBLEM = Problem(ROUTES.topology, [Rule("bound", ROUTES.metrics["delay"], max=5)], 0, 4)
 PATH = Ragged.of([[2, 3]])
@@ -155,19 +155,23 @@ def test_the_command_serves_within_its_budget_and_stops_cleanly_on_sigterm(scrip
 
 
 @pytest.mark.parametrize(
-    ("arguments", "status", "words"),
+    ("arguments", "words"),
     [
-        (["multipulse", "--allow", "operator"], 2, "Give --ca, --cert and --key"),
-        (["multipulse", "--ca", "a", "--cert", "b", "--key", "c"], 2, "No client is allowed"),
-        (["multipulse", "--budget", "rival=3"], 2, "no --allow does"),
-        (["multipuls"], 2, 'Did you mean "multipulse"'),
-        (["python -c 'exit(\"no licence\")'"], 4, "no licence"),
+        (["multipulse", "--allow", "operator"], "Give --ca, --cert and --key"),
+        (["multipulse", "--ca", "a", "--cert", "b", "--key", "c"], "No client is allowed"),
+        (["multipulse", "--budget", "rival=3"], "no --allow does"),
+        (["multipuls"], 'Did you mean "multipulse"'),
     ],
 )
-def test_the_command_says_why_it_cannot_serve(arguments, status, words):
-    done = run_acg("plugins", "serve", *arguments, "--listen", "127.0.0.1:0")
-    assert (done.returncode, done.stdout) == (status, "")
-    assert words in done.stderr
+def test_the_command_says_why_it_cannot_serve(arguments, words):
+    assert words in refusal_of("plugins", "serve", *arguments, "--listen", "127.0.0.1:0")
+
+
+def test_the_command_shows_why_its_plugin_does_not_start():
+    plugin = "python -c 'exit(\"no licence\")'"
+    done = run_acg("plugins", "serve", plugin, "--listen", "127.0.0.1:0")
+    assert (done.returncode, done.stdout) == (4, "")
+    assert "no licence" in done.stderr
 
 
 def test_stalled_calls_keep_no_client_out_and_expire(script, monkeypatch):

@@ -11,7 +11,7 @@ import pytest
 import acg_host as acg
 from benchmarks.servers import serving
 from tests.service.rig import EASY, scrape, served, without_stats
-from tests.support import ACG, is_gone, json_lines, run_acg, wait_until
+from tests.support import ACG, is_gone, json_lines, refusal_of, run_acg, wait_until
 
 TABLE = "source,target,max_delay\na,c,9\na,c,5\na,c,1\na,z,5\na,c,soon\n"
 
@@ -36,7 +36,7 @@ def test_one_request_is_explained_and_reported_as_it_is_locally(server, gate):
         run_acg(*command, "--server", server.address, "--report", page),
     )
     assert remote.returncode == local.returncode == 1
-    assert remote.stdout.splitlines()[:-1] == local.stdout.splitlines()[:-1]
+    assert len({re.sub(r"[\d.]+ s\n", "", done.stdout) for done in (local, remote)}) == 1
     assert "would work with max 2" in remote.stdout
     assert "infeasible" in page.read_text()
 
@@ -75,21 +75,24 @@ def test_sigterm_answers_what_is_in_flight_and_leaves_nothing(plugins, gate, thr
 
 
 @pytest.mark.parametrize(
-    ("flags", "status", "words"),
+    ("flags", "words"),
     [
-        ("--server unix:absent", 4, "Check that it listens"),
-        ("--server unix:absent --plugins p.yaml", 2, "give it to `acg serve`"),
-        ("--server unix:absent --audit-log log", 2, "give it to `acg serve`"),
-        ("--server unix:absent --scheduler inproc://absent", 2, "one of the two"),
-        ("--scheduler inproc://absent --plugins p.yaml", 2, "ACG_WORKER_PLUGINS"),
-        ("--scheduler inproc://absent --jobs 2", 2, "--nthreads"),
-        ("--insecure", 2, "applies to --server"),
+        ("--server unix:absent --plugins p.yaml", "give it to `acg serve`"),
+        ("--server unix:absent --audit-log log", "give it to `acg serve`"),
+        ("--server unix:absent --scheduler inproc://absent", "one of the two"),
+        ("--scheduler inproc://absent --plugins p.yaml", "ACG_WORKER_PLUGINS"),
+        ("--scheduler inproc://absent --jobs 2", "--nthreads"),
+        ("--insecure", "applies to --server"),
     ],
 )
-def test_a_flag_that_cannot_work_is_an_error(gate, flags, status, words):
-    done = run_acg("solve", gate.file(), *flags.split(), cwd=gate.folder)
-    assert (done.returncode, done.stdout) == (status, "")
-    assert words in done.stderr
+def test_a_flag_that_cannot_work_is_an_error(gate, flags, words):
+    assert words in refusal_of("solve", gate.file(), *flags.split())
+
+
+def test_a_server_that_is_not_there_gives_exit_4(gate):
+    done = run_acg("solve", gate.file(), "--server", "unix:absent", cwd=gate.folder)
+    assert (done.returncode, done.stdout) == (4, "")
+    assert "Check that it listens" in done.stderr
 
 
 def test_serve_refuses_an_address_in_use(server):
