@@ -73,10 +73,7 @@ class RequestRun:
         self._assignments = assigned.assignments
         if plan.contradiction:
             return self._state.prove(np.inf)
-        if self._assignments and (
-            self._options.strategy != "auto"
-            or (len(self._assignments) > 1 and not plan.formulation.branches_on_prefixes)
-        ):
+        if self._assignments and self._options.strategy != "auto":
             preload_master()
         with self._plugins.open(assigned) as in_plugins:
             return self._search(in_plugins)

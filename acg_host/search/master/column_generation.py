@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from acg_host.model.arrays import Ragged
+from acg_host.model.arrays import Index, Ints, Ragged
 from acg_host.model.deadline import Deadline
 from acg_host.model.queries import Queries
 from acg_host.search.checking.consensus import ACCEPTED
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from acg_host.search.master.restricted import RestrictedMaster
 
 _STALLED = 1e-3  # of a typical arc's cost: the LP takes over from a step that promises less
+_ROUNDS_PER_CHECK = 5  # a round of Check takes half as long as one of pricing
 _ROUNDS_PER_LP = 20  # where the user has asked for the paper's algorithm or for an LP solver
 
 
@@ -35,6 +36,7 @@ class ColumnGeneration:
         options = context.options
         self._regular_lp = options.strategy == "paper" or bool(options.lp_solver)
         self.rounds = 0
+        self._unshared: list[tuple[int, Ints]] = []  # solutions that only their finders have seen
 
     def root(self) -> Relaxation:
         """Prices start with each arc's cost shared evenly among the atomics."""
@@ -71,6 +73,8 @@ class ColumnGeneration:
                 stalled = not self._bundle_round(node, max(least_gain, _STALLED))
                 node.converged = stalled and not (finish or self._regular_lp)
             self.rounds += 1
+        if self._unshared and not self._state.finished:
+            self._share_columns()
         return self._bound(node)
 
     def _bound(self, node: Relaxation) -> float:
@@ -114,12 +118,27 @@ class ColumnGeneration:
         return added or gained > promised / 2 or hurried or lp.raise_penalty()
 
     def _add_columns(self, priced: Round) -> bool:
+        """True if any is new."""
+        finders = np.flatnonzero(priced.found)
+        self._unshared += [(k, priced.solutions[k]) for k in finders.tolist()]
+        added = self.add(finders, priced.solutions.take(finders))
+        if self.rounds % _ROUNDS_PER_CHECK == 0:
+            added |= self._share_columns()
+        return added
+
+    def _share_columns(self) -> bool:
         """Each solution becomes a column of every atomic that accepts it. True if any is new."""
-        distinct = {priced.solutions[k].tobytes(): k for k in np.flatnonzero(priced.found).tolist()}
-        finders = np.array([*distinct.values()], int)
-        solutions, seconds = priced.solutions.take(finders), self._pricer.seconds
+        distinct = {solution.tobytes(): (k, solution) for k, solution in self._unshared}
+        self._unshared = []
+        finders = np.array([k for k, _ in distinct.values()], int)
+        solutions = Ragged.of(solution for _, solution in distinct.values())
+        seconds = self._pricer.seconds
         table = self._context.consensus.verdicts(solutions, finders, seconds, thorough=True)
         atomics, rows = np.nonzero(table == ACCEPTED)
-        added = self._bundle.add(atomics, solutions.take(rows))
+        return self.add(atomics, solutions.take(rows))
+
+    def add(self, owners: Index, solutions: Ragged) -> bool:
+        """Takes solutions that their owners accept as columns. True if any is new."""
+        added = self._bundle.add(owners, solutions)
         self._state.stats.columns += added
         return added > 0

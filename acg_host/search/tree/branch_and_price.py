@@ -15,13 +15,17 @@ from acg_host.search.master.column_generation import ColumnGeneration
 from acg_host.search.master.pricing import Relaxation
 from acg_host.search.structures.subsets import Subsets
 from acg_host.search.tree.frontier import MOST_BYTES
+from acg_host.search.tree.probing import probe
 
 _FREE = -1
-_TAILING_OFF = 0.03  # branching pays better than the last of a node's column generation
+# Branching pays better than the last of column generation, but the root's prices serve every node.
+_ROOT_TAILING_OFF, _TAILING_OFF = 0.03, 0.3
 _CUT_ROUNDS = 5
+_MOST_PROBED = 100  # free arcs, each of which takes a query to every atomic
 _MOST_SKIPS = 256  # nodes between two tries of a master that gains nothing
 _NODE_BYTES = 500  # beside its arrays
 _MASTER_BUDGETS = 10  # a node's column generation may take this many times the budget of one call
+_LEAST_WEIGHT = 0.05  # of a fractional arc that costs nothing, beside the dearest
 # Scores that break ties between equally fractional arcs.
 _IN_CHEAPEST, _LARGER_X = 1e-3, 1e-4
 
@@ -84,8 +88,12 @@ class BranchAndPrice:
         )
         for position, (node, row) in enumerate(parents):
             x = None if position else self._relax(node, queries.take(np.array([row])), budget(1))
-            if node.bound < self._state.cutoff:
+            if node.bound >= self._state.cutoff:
+                continue
+            if _FREE in node.fixed:
                 self._branch(node, self._choose(node, cheapest.paths[row], x))
+            else:  # probing has made it a leaf
+                self._stack.append(node)
         self.report_bound()
 
     def _pop(self, count: int) -> list[_Node]:
@@ -103,7 +111,8 @@ class BranchAndPrice:
         for _ in range(_CUT_ROUNDS):
             node.relaxation = relaxation = node.relaxation.child(query)
             limit = options.t_acg if paper else _MASTER_BUDGETS * seconds
-            bound = self._generation.run(relaxation, limit, tailing_off=_TAILING_OFF, finish=False)
+            tailing_off = _ROOT_TAILING_OFF if relaxation.is_root else _TAILING_OFF
+            bound = self._generation.run(relaxation, limit, tailing_off=tailing_off, finish=False)
             node.bound = max(node.bound, bound)
             x = relaxation.x
             if x is None or node.bound >= self._state.cutoff or not self._round(x, query, seconds):
@@ -113,8 +122,24 @@ class BranchAndPrice:
             relaxation.bound > self._space.cheapest(query).bounds[0] and relaxation.bound >= before
         )
         self._skips = 0 if paid or paper else min(2 * self._skips + 1, _MOST_SKIPS)
+        if paid and not paper and node.bound < self._state.cutoff:
+            self._fix_by_probing(node, query, seconds)
         relaxation.multipliers = relaxation.x = None  # open nodes need only its centre
         return x
+
+    def _fix_by_probing(self, node: _Node, query: Queries, seconds: float) -> None:
+        """An arc that rules out a better solution when taken is left out, and the other way round."""
+        free, multipliers = np.flatnonzero(node.fixed == _FREE), node.relaxation.multipliers
+        if not multipliers or len(free) > _MOST_PROBED or self._state.finished:
+            return
+        probes = probe(self._context.validator, multipliers, query, free, seconds)
+        self._generation.add(probes.finders, probes.solutions)
+        rows = np.flatnonzero(probes.solutions.sums(self._space.costs) < self._state.cutoff)
+        self._context.consensus.consider(probes.solutions.take(rows), probes.finders[rows], seconds)
+        bounds = self._state.round_up(probes.bounds)
+        node.bound = max(node.bound, bounds.min(axis=0).max())
+        for value in (0, 1):
+            node.fixed[free[bounds[1 - value] >= self._state.cutoff]] = value
 
     def _round(self, x: Floats, query: Queries, seconds: float) -> bool:
         """Tries the solution nearest to x. True if that led to a cut."""
@@ -130,11 +155,13 @@ class BranchAndPrice:
         return False
 
     def _choose(self, node: _Node, cheapest: Ints, x: Floats | None) -> int:
-        """The most fractional arc, or else one that the node's cheapest solution has."""
+        """A fractional arc of large cost, or else one that the node's cheapest solution has."""
         scores = np.zeros(len(node.fixed))
         scores[cheapest] = _IN_CHEAPEST
         if x is not None:
-            scores += np.minimum(x, 1 - x) + _LARGER_X * x
+            sizes = np.abs(np.where(node.fixed == _FREE, self._space.costs, 0))
+            weights = _LEAST_WEIGHT + (sizes / (sizes.max() or 1)) ** 2
+            scores += np.minimum(x, 1 - x) * weights + _LARGER_X * x
         return int(np.where(node.fixed == _FREE, scores, -1).argmax())
 
     def _branch(self, node: _Node, arc: int) -> None:
