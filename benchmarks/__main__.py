@@ -12,7 +12,7 @@ from benchmarks.setup import Setup, table
 TABLES = (
     "contest",
     "relaxations",
-    "master",
+    "hard",
     "latency",
     "scaling",
     "generic",

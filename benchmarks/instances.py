@@ -6,6 +6,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+import numpy as np
+
 import acg_host as acg
 from acg_host import generator
 from benchmarks.setup import Setup
@@ -90,6 +92,11 @@ def is_solution(request: acg.Request, arcs: list[int], cost: float | None) -> bo
     total = {name: values[arcs].sum() for name, values in network.metrics.items()}
     bounds = [c for c in request.constraints if isinstance(c, acg.Bound)]
     visits = [n for c in request.constraints if isinstance(c, acg.Include) for n in c.nodes]
+    colours = [
+        (network.metrics[c.parameters["metric"]], c.parameters["max"])
+        for c in request.constraints
+        if isinstance(c, acg.Custom) and c.kind == "example.colours"
+    ]
     return (
         nodes == [*network.tails[arcs].tolist(), network.node(request.target)]
         and len(set(nodes)) == len(nodes)
@@ -97,4 +104,5 @@ def is_solution(request: acg.Request, arcs: list[int], cost: float | None) -> bo
         and all((c.min or 0) - 1e-7 <= total[c.metric] for c in bounds)
         and all(c.max is None or total[c.metric] <= c.max + 1e-7 for c in bounds)
         and all(network.node(node) in nodes for node in visits)
+        and all(np.count_nonzero(np.diff(values[arcs])) <= most for values, most in colours)
     )

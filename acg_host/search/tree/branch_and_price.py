@@ -128,7 +128,7 @@ class BranchAndPrice:
         return x
 
     def _fix_by_probing(self, node: _Node, query: Queries, seconds: float) -> None:
-        """An arc that rules out a better solution when taken is left out, and the other way round."""
+        """An arc that cannot be in a better solution is left out, and one that must is taken."""
         free, multipliers = np.flatnonzero(node.fixed == _FREE), node.relaxation.multipliers
         if not multipliers or len(free) > _MOST_PROBED or self._state.finished:
             return

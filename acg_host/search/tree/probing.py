@@ -1,4 +1,4 @@
-"""Bounds a node of branch and price with each free arc taken and left out, under its best prices."""
+"""Bounds a node of branch and price with each free arc taken and left out, under its prices."""
 
 from typing import NamedTuple
 
