@@ -51,7 +51,8 @@ class Follower:
             if change:
                 self._upkeep.use(*change)
                 self._context.metrics.network_reads["accepted"].inc()
-                self._announce(change.ted, change.policy, f", after {len(change.failed):,} failed")
+                failed = f", after {len(change.failed):,} failed"
+                self._announce(change.ted, change.policy, failed * bool(change.failed))
                 self.trouble = ""
             change, believe_at = None, 0.0
 

@@ -55,9 +55,10 @@ class Lsp:
     bandwidth: int = 0  # that it holds on those links
     partners: tuple[tuple[Lsp, Diversity], ...] = ()
     replaces: Lsp | None = None  # for a promise that reoptimises an LSP
-    inherited: tuple[Object, ...] = ()  # of its request, which its reports do not repeat
-    echoes: tuple[tuple[bytes, Object], ...] = ()  # a bound as we answered it, and as it was asked
+    inherited: tuple[Object, ...] = ()  # what it asked for once, and its reports do not repeat
+    echoes: tuple[tuple[bytes, Object], ...] = ()  # the body of an object as reported, and as asked
     pending: int = 0  # the update that the router has yet to answer
+    updated_at: float = 0
     stale: bool = False  # it is known only from an earlier session
     refused: bool = False  # it asks for something that is not supported
     vouched: bool = False  # a route of it has been found good
@@ -99,6 +100,7 @@ class Lsp:
             "connected": self.peer.session is not None and not self.stale,
             "nodes": self.nodes,
             "hops": list(map(str, self.hops)),
+            "reported": list(map(str, self.reported)),
             "bandwidth": self.bandwidth,
             "status": self.status,
         }

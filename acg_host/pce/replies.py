@@ -95,10 +95,13 @@ def without_route(request: PathRequest, intent: Intent, decision: Decision) -> b
 
 
 def update_attributes(intent: Intent, decision: Decision) -> list[Object]:
-    """An update restates all that is intended, or a router may fall back on its defaults."""
+    """An update restates what is intended, or a router may fall back on its defaults.
+
+    But no METRIC: pathd would take it for its own without the P flag, and so make a bound optional.
+    """
     skipped = _skipped(intent, decision)
     return [
         item._replace(ignored=item in skipped)
         for item in intent.objects
-        if item.object_class in ATTRIBUTE_CLASSES and item.object_type == 1
+        if item.object_class in ATTRIBUTE_CLASSES - {ObjectClass.METRIC} and item.object_type == 1
     ]

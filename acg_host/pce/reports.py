@@ -20,6 +20,7 @@ from acg_host.pce.upkeep import Upkeep
 # Routers differ in whether their reports repeat these, and pathd leaves out only the OF.
 _SELDOM_REPEATED = (ObjectClass.OF, ObjectClass.IRO, ObjectClass.XRO)
 _UNKNOWN = "0.0.0.0"
+_PROMPT_SECONDS = 2.5  # pathd reports a change of its configuration after 3
 
 
 class Reports:
@@ -119,7 +120,8 @@ class Reports:
             raise Refusal(Error.LSP_IDENTIFIERS_MISSING, "an RSVP-TE LSP has no identifiers")
         if lsp := promise_for(peer, report.lsp.ends, report.hops, report.attributes):
             self._database.detach(lsp)
-            lsp.inherited, lsp.replaces = _not_repeated(lsp.intent, report), None
+            lsp.replaces = None
+            _inherit(lsp, lsp, report)
         else:
             self._make_room(peer, session)
             ends = report.lsp.ends or self._ends_of(peer, report)
@@ -149,8 +151,11 @@ class Reports:
         stated, before = report.lsp, (lsp.intent, lsp.name, lsp.delegated, lsp.ends, lsp.stale)
         for promise in [each for each in lsp.peer.promises if each.replaces is lsp]:
             if same_hops(promise.hops, report.hops):
-                lsp.inherited, lsp.echoes = _not_repeated(promise.intent, report), promise.echoes
+                _inherit(lsp, promise, report)
                 self._forget(promise)
+        if _answers_update(lsp, report):
+            classes = {item.object_class for item in report.attributes}
+            lsp.inherited = tuple(o for o in lsp.intent.objects if o.object_class not in classes)
         objects, refusal = _intended(lsp, report), None
         is_new, asks_anew = lsp.stale, objects != lsp.intent.objects
         try:
@@ -206,22 +211,31 @@ def _is_of_old_instance(lsp: Lsp, report: Report) -> bool:
     return is_other and not lsp.stale and (stated.removed or (stated.down and not report.srp_id))
 
 
-def _not_repeated(asked: Intent, report: Report) -> tuple[Object, ...]:
-    """What a request had and the first report of its LSP lacks. It goes on counting."""
-    stated = {item.object_class for item in report.attributes}
-    return tuple(
+def _answers_update(lsp: Lsp, report: Report) -> bool:
+    """An answer changes no constraint by leaving it out.
+
+    pathd answers no withdrawal, but cites it in its next report, which may well drop a bound.
+    """
+    is_prompt = time.monotonic() - lsp.updated_at < _PROMPT_SECONDS
+    return 0 != lsp.pending == report.srp_id and (is_prompt or not lsp.withdrawn)
+
+
+def _inherit(lsp: Lsp, promise: Lsp, first: Report) -> None:
+    """What a request had goes on counting if its first report lacks it, or only its P flag."""
+    asked, stated = promise.intent.objects, {item.object_class for item in first.attributes}
+    lsp.inherited = tuple(
         item
-        for item in asked.objects
+        for item in asked
         if not stated or (item.object_class in _SELDOM_REPEATED and item.object_class not in stated)
     )
+    weakened = [o for o in asked if o.mandatory and o._replace(mandatory=False) in first.attributes]
+    lsp.echoes = (*promise.echoes, *((item.body, item) for item in weakened))
 
 
 def _intended(lsp: Lsp, report: Report) -> tuple[Object, ...]:
     """pathd reports a computed metric in place of the bound that asked for it."""
-    stated, asked = {item.object_class for item in report.attributes}, dict(lsp.echoes)
+    stated = {item.object_class for item in report.attributes}
+    asked = {(item.object_class, body): item for body, item in lsp.echoes}
     inherited = (item for item in lsp.inherited if item.object_class not in stated)
-    restored = (
-        asked.get(item.body, item) if item.object_class == ObjectClass.METRIC else item
-        for item in report.attributes
-    )
+    restored = (asked.get((item.object_class, item.body), item) for item in report.attributes)
     return (*restored, *inherited)

@@ -6,6 +6,7 @@ import json
 import socket
 import threading
 import urllib.request
+from functools import partial
 
 from acg_host.formats import read_network
 from acg_host.pce.context import Settings
@@ -96,14 +97,14 @@ class Lines(list):
 
 
 class Running:
-    def __init__(self, host, folder, ted=None, policy=None, name="ted.json", **settings):
+    def __init__(
+        self, host, folder, ted=None, policy=None, name="ted.json", directed=None, **settings
+    ):
         self.file = networks.write(folder / name, ted or networks.database())
         rules = read_policy(networks.write(folder / "policy.yaml", policy)) if policy else []
         self.log, self.routers = Lines(), []
-        source, settings = (
-            FileSource(str(self.file), read_network),
-            {"time_limit": PATIENCE} | settings,
-        )
+        source = FileSource(str(self.file), partial(read_network, directed=directed))
+        settings = {"time_limit": PATIENCE} | settings
         listening = Settings(listen="127.0.0.1:0", **settings)
         self.pce = Pce(host, source, rules, listening, self.log, "127.0.0.1:0")
         self.port = int(self.pce.address.rpartition(":")[2])

@@ -6,7 +6,8 @@ import pytest
 
 import acg_host as acg
 from acg_host.pce.ted_source import CommandSource
-from tests.pce.networks import BY_2, BY_3_4, SIX, cut, database, write
+from tests.pce import wire
+from tests.pce.networks import BY_2, BY_3_4, ENDS, SIX, cut, database, write
 from tests.pce.test_state import moves
 
 
@@ -64,3 +65,30 @@ def test_a_command_still_runs_after_a_cleaner_has_removed_tmpdir(tmp_path, monke
     monkeypatch.setattr("tempfile.tempdir", "/tmp/acg-removed-by-a-cleaner")
     command = f"cat '{write(tmp_path / 'ted.json', database())}'"
     assert CommandSource(command, 1, acg.read_network).poll().arcs == 16
+
+
+TABLE = """\
+source,target,igp,Delay (ms),Bandwidth (Gb/s),Source Router ID,Target Router ID,\
+source_ip,target_ip,source_node_sid,target_node_sid,source_adj_sid,target_adj_sid
+a,z,10,9,10,192.0.2.1,192.0.2.6,10.0.0.1/30,10.0.0.2/30,1,6,24000,24001
+a,z,30,1.5,1,192.0.2.1,192.0.2.6,10.0.1.1/30,10.0.1.2/30,1,6,24002,24003
+a,b,10,2,10,192.0.2.1,192.0.2.2,10.0.2.1/30,10.0.2.2/30,1,2,,
+b,z,10,2,10,192.0.2.2,192.0.2.6,10.0.3.1/30,10.0.3.2/30,2,6,,
+"""
+
+
+def test_a_link_table_carries_addresses_sids_and_units_and_is_followed(start):
+    pce = start(TABLE, name="links.csv", directed=False)
+    router, fast = pce.router(), wire.minimise(wire.DELAY, computed=True)
+    reply = router.ask(fast)
+    assert (router.ask().hops, reply.hops, reply.metrics) == ([16006], [24002], {wire.DELAY: 1500})
+    assert router.ask(fast, ends=ENDS[::-1]).hops == [24003]
+    assert router.ask(fast, sr=False).hops == ["10.0.1.2"]
+    assert router.ask(fast, wire.bandwidth(2e8)).hops == [16002, 16006]
+
+    router.report(1, [24002], fast)
+    pce.file.write_text(TABLE.replace("30,1.5", "30,15")[:-30])
+    pce.wait_for("keeping the last good network")
+    assert moves(pce, router) == []
+    pce.change(TABLE.replace("30,1.5", "30,15"))
+    assert moves(pce, router) == [(1, [16002, 16006])]

@@ -1,5 +1,7 @@
 """Synchronisation, delegation, updates, and the bandwidth that routes hold."""
 
+import pytest
+
 from tests.pce import wire
 from tests.pce.networks import (
     BY_2,
@@ -14,6 +16,7 @@ from tests.pce.networks import (
     interface,
     router_id,
 )
+from tests.pce.rig import PATIENCE
 from tests.pce.wire import DELAY, TE, bandwidth, bound, minimise
 from tests.support import wait_until
 
@@ -31,7 +34,7 @@ def test_a_failure_moves_the_delegated_routes_that_took_the_link_and_no_others(p
     assert moves(pce, router) == []
     pce.change(cut((3, 4)))
     update = router.update(FAST)
-    assert (update.plsp_id, update.hops, update.metrics) == (1, BY_3_4, {DELAY: 7000})
+    assert (update.plsp_id, update.hops) == (1, BY_3_4)
     assert pce.lsps()[0]["nodes"] == ["r1", "r2", "r4", "r6"]  # where the same labels now lead
     assert moves(pce, router) == []
 
@@ -140,7 +143,42 @@ def test_a_computed_value_that_comes_back_is_not_taken_for_the_bound(pce, router
     router.report(1, reply.hops, bound(DELAY, reply.metrics[DELAY], False, True))
     assert moves(pce, router) == []
     pce.change(cut((3, 4)))
-    assert router.update().metrics == {DELAY: 7000}
+    assert router.update().hops == BY_3_4  # by way of r2 now, at 5,500 us
+
+
+def test_an_update_restates_all_but_the_metrics(pce, router):
+    router.report(1, [], FAST, small := bandwidth(1e6), wire.lspa(exclude_any=8))
+    update = router.receive()
+    assert (update.bodies(wire.BANDWIDTH), update.metrics) == ([small[4:]], {})
+    assert update.bodies(wire.LSPA)
+
+
+@pytest.mark.parametrize("first", [BY_2, BY_3_4])
+def test_an_answer_to_an_update_drops_no_constraint_by_leaving_it_out(
+    pce, router, first, monkeypatch
+):
+    monkeypatch.setattr("acg_host.pce.reports._PROMPT_SECONDS", PATIENCE)
+    router.report(1, first, bound(DELAY, 2000))
+    if first != BY_3_4:
+        assert router.update().hops == BY_3_4
+    assert moves(pce, router) == []
+    pce.change(cut((3, 4)))
+    assert router.update().hops == []
+    assert moves(pce, router) == []
+
+
+def test_a_later_report_that_cites_a_withdrawal_may_drop_its_bound(pce, router, monkeypatch):
+    monkeypatch.setattr("acg_host.pce.reports._PROMPT_SECONDS", 0)
+    router.report(1, BY_2, bound(DELAY, 1))
+    assert router.update().hops == []
+    assert moves(pce, router) == [(1, BY_2)]
+
+
+def test_what_a_request_required_stays_required_in_reports_without_the_p_flag(pce, router):
+    router.report(1, router.ask(bound(DELAY, 2000)).hops, bound(DELAY, 2000, required=False))
+    assert moves(pce, router) == []
+    pce.change(cut((3, 4)))
+    assert moves(pce, router) == [(1, [])]
 
 
 def test_no_link_is_promised_twice(pce):
