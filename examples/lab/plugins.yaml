@@ -1,0 +1,2 @@
+plugins:
+  - {name: acme, command: python sovereignty.py, names: true}
