@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 NATIVE := CMakeLists.txt $(wildcard native/* plugins/kernels/*.?pp plugins/kernels/*/*)
 
-.PHONY: install demo test interop interop-peers sanitize lint bench bench-full stubs clean
+.PHONY: install demo lab test interop interop-peers sanitize lint bench bench-full stubs clean
 
 install: .venv/installed
 
@@ -14,6 +14,11 @@ install: .venv/installed
 
 demo: install
 	$(BIN)/acg solve examples/backbone.yaml --split --strategy paper
+
+# Five routers and the PCE, in network namespaces. It needs root.
+lab: install
+	tests/interop/install.sh lab
+	$(BIN)/python examples/lab/lab.py
 
 test: install
 	$(BIN)/pytest --numprocesses 3 --dist loadfile
@@ -46,7 +51,7 @@ lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	for example in knapsack legacy confidential; do $(BIN)/mypy examples/$$example || exit 1; done
+	for example in knapsack lab legacy confidential; do $(BIN)/mypy examples/$$example || exit 1; done
 	$(BIN)/lint-imports --no-cache
 
 bench: install

@@ -19,7 +19,7 @@ TABLES = (
     "routes",
     "placement",
 )
-FIGURES = ("reading", "remote", "service", "cluster")
+FIGURES = ("reading", "remote", "service", "cluster", "pce")
 
 
 def main() -> None:

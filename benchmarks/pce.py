@@ -120,7 +120,8 @@ def series(served: Served) -> dict[str, float]:
 
 def overhead(backbone: Backbone, port: int, rounds: int) -> dict[str, float]:
     """Both ways in turns, so that other load falls on both alike. Their costs must agree."""
-    network, rng, figures = read_network(backbone.file, directed=False), random.Random(0), {}
+    network, rng = read_network(backbone.file, directed=False), random.Random(0)
+    figures: dict[str, float] = {}
     with Host() as host, socket.create_connection(("127.0.0.1", port), PATIENCE) as connection:
         connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         connection.sendall(pcc.opening(stateful=False))

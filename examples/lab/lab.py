@@ -162,7 +162,7 @@ class Lab(contextlib.ExitStack):
                 )
             self.callback(subprocess.run, ["ip", "netns", "delete", name])
             self.ip(place, "link set lo up")
-        for a, b, *_ in [*LINKS, (HEAD_END, "pce")]:
+        for a, b in [*((link.a, link.b) for link in LINKS), (HEAD_END, "pce")]:
             self.ip(a, f"link add name {b} type veth peer name {a} netns {self.prefix}-{b}")
         ends = [(r, name, address) for r in ROUTERS for name, address, _ in interfaces(r)]
         ends += [(router, "lo", f"192.0.2.{number}/32") for router, number in ROUTERS.items()]
