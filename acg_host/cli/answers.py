@@ -9,7 +9,7 @@ from acg_host.host.structures.spanning_tree import descent
 from acg_host.model import wording
 from acg_host.model.numbers import show
 from acg_host.model.request import Request
-from acg_host.model.result import Conflict, ConstraintReport, PathReport, Result
+from acg_host.model.result import Conflict, ConstraintReport, Result
 
 _LONGEST_ROUTE = 200  # nodes shown; --json has all
 
@@ -28,7 +28,7 @@ def brief(request: Request, result: Result) -> str:
     """One line, for a table of requests."""
     detail = f" {cell(result.reason)}"
     if result.paths:
-        detail = "".join(f"\n{line}" for line in _several(request, result.paths, notes=False))
+        detail = "".join(f"\n{line}" for line in _several(request, result, notes=False))
     elif result.arcs is not None:
         detail = f" {route_words(request, result.nodes or (), result.arcs)}"
     conflict = "\n" + _conflict(request, result.conflict) if result.conflict else ""
@@ -38,7 +38,7 @@ def brief(request: Request, result: Result) -> str:
 def full(request: Request, result: Result) -> str:
     lines = [headline(request, result)]
     if result.paths:
-        lines += _several(request, result.paths, notes=True)
+        lines += _several(request, result, notes=True)
     elif result.arcs is not None:
         lines += (
             [f"  {_route(result)}"] if request.structure == "path" else _tree(request, result.arcs)
@@ -82,7 +82,8 @@ def route_words(request: Request, nodes: Sequence[object], arcs: Sequence[int]) 
     return " -> ".join(_shortened(nodes)) + f" ({links})" * bool(links)
 
 
-def _several(request: Request, paths: Sequence[PathReport], notes: bool) -> list[str]:
+def _several(request: Request, result: Result, notes: bool) -> list[str]:
+    paths = result.paths or ()
     network, lines, metrics = request.network, [], compared_metrics(request)
     for rank, path in enumerate(paths):
         sums = (
@@ -94,6 +95,8 @@ def _several(request: Request, paths: Sequence[PathReport], notes: bool) -> list
         lines.append(f"  {title}: {route_words(request, path.nodes, path.arcs)}")
         for heading, terms in path.notes.items() if notes else ():
             lines.append(f"    {cell(heading)}: {cell(', '.join(terms))}")
+    if result.status == "optimal" and len(paths) < (request.alternatives or 0):
+        lines.append("  There is no other route.")
     return lines
 
 

@@ -106,8 +106,9 @@ def _links(request: PlacementRequest, placement: Placement) -> str:
 
 
 def _demands(request: PlacementRequest, placement: Placement) -> str:
-    """Those left out come first. Of many, only those are listed."""
+    """Those left out come first, from the largest. Of many, only those are listed."""
     listed = [demand for demand in placement.demands if demand.arcs is None]
+    listed.sort(key=lambda demand: -demand.bandwidth)
     if len(placement.demands) <= _MOST_DEMANDS:
         listed += [demand for demand in placement.demands if demand.arcs is not None]
     unit = request.network._unit(placement.capacity)

@@ -28,7 +28,7 @@ _YAML_LINE = r"[\s#{}\[\]%.-]|[\"']?\w+[\"']? *:"
 _START = 65_536  # characters that tell a format
 
 
-class _Document(NamedTuple):
+class Document(NamedTuple):
     """A request file whose network has not been read yet."""
 
     data: Any
@@ -74,8 +74,8 @@ def network_in(source: str | Path, choices: Choices) -> Network:
 def content_of(
     source: str | Path, choices: Choices, networks: Networks | None = None
 ) -> Network | Request:
-    found = _read(str(source), choices)
-    if not isinstance(found, _Document):
+    found = read_alone(str(source), choices)
+    if not isinstance(found, Document):
         return found
     from acg_host.formats.requests.request_file import request_from
 
@@ -85,8 +85,8 @@ def content_of(
         is_file = not location.startswith("topohub:") and "\0" not in location
         key = (os.path.realpath(location) if is_file else location, choices)
         if key not in cache:
-            named = _read(location, choices)
-            if isinstance(named, _Document):
+            named = read_alone(location, choices)
+            if isinstance(named, Document):
                 raise InputError(f"{location} is a request file. Name a network instead.")
             cache[key] = named.network if isinstance(named, Request) else named
         return cache[key]
@@ -94,12 +94,13 @@ def content_of(
     return request_from(found.data, str(source), choices, load)
 
 
-def _read(name: str, choices: Choices) -> Network | Request | _Document:
+def read_alone(name: str, choices: Choices) -> Network | Request | Document:
+    """Without the files that it names."""
     try:
         if name.startswith("topohub:"):
             from acg_host.formats.networks.node_link import read_topohub
 
-            found: Network | Request | _Document = read_topohub(name, choices)
+            found: Network | Request | Document = read_topohub(name, choices)
         elif (data := read_bytes(name)).startswith(foreign.ZIP):
             return _read_workbook(data, name, choices)
         else:
@@ -108,7 +109,7 @@ def _read(name: str, choices: Choices) -> Network | Request | _Document:
             found = _read_text(text, name, choices)
     except MemoryError:
         raise InputError(f"{name} does not fit in memory. Make it smaller.") from None
-    if choices.sheet is not None and not isinstance(found, _Document):
+    if choices.sheet is not None and not isinstance(found, Document):
         raise InputError(f"{name} is not a workbook, so it has no sheet. Leave --sheet out.")
     return found
 
@@ -121,7 +122,7 @@ def _read_workbook(data: bytes, name: str, choices: Choices) -> Network:
     return links_from(table, name, choices, warnings)
 
 
-def _read_text(text: str, name: str, choices: Choices) -> Network | Request | _Document:
+def _read_text(text: str, name: str, choices: Choices) -> Network | Request | Document:
     start = text[:_START]
     foreign.refuse_text(start, name)
     if is_json(start):
@@ -181,7 +182,7 @@ def _read_graph(text: str, start: str, name: str, choices: Choices) -> Network |
     return None
 
 
-def _read_json(text: str, name: str, choices: Choices) -> Network | _Document:
+def _read_json(text: str, name: str, choices: Choices) -> Network | Document:
     from acg_host.formats.networks.node_link import read_node_link
     from acg_host.formats.networks.rfc8345 import networks_in, read_rfc8345
 
@@ -200,9 +201,9 @@ def _read_json(text: str, name: str, choices: Choices) -> Network | _Document:
     return _document(text, name)
 
 
-def _document(text: str, name: str) -> _Document:
+def _document(text: str, name: str) -> Document:
     _check_request(data := parse_document(text, name), name)
-    return _Document(data)
+    return Document(data)
 
 
 def _check_request(data: object, name: str) -> None:

@@ -1,6 +1,9 @@
 """`acg place`: its inputs, its exit statuses and its page."""
 
+import json
+
 import pytest
+import yaml
 
 import acg_host as acg
 from acg_host.formats.demands.detect import read_placement
@@ -116,6 +119,36 @@ def test_a_request_file_may_name_its_table(write):
     request = read_placement(str(file), None)
     assert (request.objective, request.demands[0].bandwidth) == ("utilisation", 5)
     assert "colour" in request.warnings[0]
+
+
+def test_a_request_file_keeps_its_constraints_for_the_demands_of_a_table(write):
+    table = write("demands.csv", "source,target,bandwidth\nLyon,Paris,5\n")
+    file = write("plan.yaml", f"network: {CORE}\nconstraints: [{{kind: include, nodes: [Lyon]}}]\n")
+    assert read_placement(str(file), table).constraints == [acg.Include(["Lyon"])]
+
+
+@pytest.mark.parametrize(
+    "dump", [json.dumps, yaml.safe_dump, lambda data: yaml.safe_dump(data, default_flow_style=None)]
+)
+def test_a_request_file_may_name_its_network_after_many_demands(write, dump):
+    demand = {"source": "Lyon", "target": "Paris", "bandwidth": 1}
+    demands = [{**demand, "name": f"{k:0400}"} for k in range(200)]
+    file = write("plan.yaml", dump({"demands": demands, "network": str(CORE)}))
+    assert len(read_placement(str(file), None).demands) == 200
+
+
+def test_a_network_with_an_attribute_called_network_is_no_request_file(write):
+    links = [{"source": "a", "target": "b", "capacity": 5}]
+    graph = {"graph": {"Network": "ours"}, "nodes": [{"id": "a"}, {"id": "b"}], "links": links}
+    table = write("demands.csv", "source,target,bandwidth\na,b,5\n")
+    request = read_placement(str(write("net.json", json.dumps(graph))), table)
+    assert list(request.network.nodes) == ["a", "b"]
+
+
+@pytest.mark.parametrize("example", ["tree.yaml", "ring.yaml"])
+def test_a_request_for_one_route_or_tree_is_refused(example):
+    with pytest.raises(acg.InputError, match="Give it to acg solve"):
+        read_placement(str(CORE.with_name(example)), CORE.with_name("demands.csv"))
 
 
 @pytest.mark.parametrize(

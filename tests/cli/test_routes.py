@@ -151,3 +151,10 @@ def test_the_published_traps_get_their_published_optima(data, kind):
     assert [(line["status"], line["cost"]) for line in json_lines(done)] == [
         ("optimal", cost) for cost in published
     ]
+
+
+def test_fewer_alternatives_than_were_asked_for_are_said_to_be_all(host):
+    for wanted in (6, 7):
+        request = acg.Request(NETWORK, "Amsterdam", "Zurich", alternatives=wanted)
+        printed = answers.full(request, host.answer(request))
+        assert ("There is no other route." in printed) == (wanted == 7)

@@ -8,10 +8,9 @@ from pathlib import Path
 
 from acg_host.formats.demands import repetita, sndlib
 from acg_host.formats.demands.table import read_demand_table
-from acg_host.formats.detect import network_in
+from acg_host.formats.detect import Document, read_alone
 from acg_host.formats.text.choices import NO_CHOICES, Choices
 from acg_host.formats.text.decoding import read_text
-from acg_host.formats.text.documents import load_document
 from acg_host.formats.text.xml_tree import parse_xml
 from acg_host.model.demands import Demand, PlacementRequest
 from acg_host.model.errors import InputError
@@ -37,17 +36,18 @@ def read_placement(
     source: str, table: str | Path | None, choices: Choices = NO_CHOICES
 ) -> PlacementRequest:
     """`source` is a network or a request file. Any `table` replaces the demands that it has."""
-    start, demands = _start(source), None if table is None else str(table)
-    keys = {key.lower() for key in re.findall(r"(?im)(?:^|[{,])\s*[\"']?(\w+)[\"']? *:", start)}
-    if "network" in keys and keys & {"demands", "objective", "capacity"}:
+    found, demands = read_alone(source, choices), None if table is None else str(table)
+    if isinstance(found, Document):
         from acg_host.formats.demands.request_file import placement_from
 
-        request, named = placement_from(load_document(source), source, choices)
+        request, named = placement_from(found.data, source, choices)
         demands = demands or named
-    else:
-        request = PlacementRequest(network_in(source, choices), ())
+    elif isinstance(found, Network):
+        request, start = PlacementRequest(found, ()), _start(source)
         if sndlib.is_sndlib(start) or "<demands" in _whole_if_xml(source, start):
             demands = demands or source
+    else:
+        raise InputError(f"{source} asks for one route. Give it to acg solve, or name a network.")
     if demands is None:
         if not request.demands:
             raise InputError(f"{source} holds no demands. Give a table of them with --requests.")

@@ -12,6 +12,7 @@ from acg_host.model.demands import Demand, PlacementRequest, objective_from
 from acg_host.model.errors import InputError
 
 _KEYS = ("network", "demands", "objective", "minimize", "capacity", "constraints", *CHOICES)
+_SINGLE_KEYS = ("source", "target", "root", "structure")
 _DEMAND_KEYS = ("source", "target", "bandwidth", "constraints", "name")
 
 
@@ -21,6 +22,11 @@ def placement_from(
     """With the file that holds its demands, if it names one rather than list them."""
     if not isinstance(document, Mapping):
         raise InputError(f"{name} line 1: this is no placement. Give the keys {', '.join(_KEYS)}.")
+    if document.keys() & _SINGLE_KEYS:
+        raise InputError(
+            f"{name} asks for one route or tree. Give it to acg solve, or list its ends and "
+            "bandwidth under the key demands."
+        )
     fields, folder = Fields(document, name, _KEYS), Path(name).parent
     if not (location := fields.required("network")).startswith("topohub:"):
         location = str(folder / location)
