@@ -31,7 +31,7 @@ class Families:
         for number in range(count):
             source, via, target = self._nodes(network, 3)
             legs = [self._best(network, end, via, "delay")["delay"] for end in (source, target)]
-            constraints = [
+            constraints: list[Json] = [
                 {"kind": "sr_labels", "metric": "igp", "max": 6},
                 {"kind": "include", "nodes": [via]},
                 at_most("delay", 1.3 * sum(legs)),
@@ -86,14 +86,14 @@ class Families:
         network, files = self._backbone(plugin, "gabriel/200/1"), list[Path]()
         while len(files) < count:
             source, target = self._nodes(network, 2)
-            weights = self._random.lognormal(0, 1.5, network.arcs) * network.metrics["delay"]
-            weights *= np.where(network.metrics["colour"] == self._random.integers(3), 0.2, 1)
+            weights = self._random.lognormal(0, 0.5, network.arcs) * network.metrics["delay"]
+            weights *= np.where(network.metrics["colour"] == self._random.integers(3), 0.02, 1)
             model = acg.Network(network.nodes, network.tails, network.heads, {"cost": weights})
             arcs = list(self._host.solve(model, source, target).arcs or ())
-            if len(arcs) < 12:
-                continue
             changes = int(np.count_nonzero(np.diff(network.metrics["colour"][arcs])))
-            constraints = [
+            if len(arcs) < 14 or changes > 5:
+                continue
+            constraints: list[Json] = [
                 {"kind": "example.colours", "metric": "colour", "max": changes, "plugin": plugin},
                 {"kind": "include", "nodes": [network.nodes[network.heads[arcs[len(arcs) // 2]]]]},
                 at_most("delay", network.metrics["delay"][arcs].sum()),

@@ -59,7 +59,7 @@ class Worker:
 
 @contextlib.contextmanager
 def worker(python: Path, plugins: Path) -> Iterator[Worker]:
-    command = [python, "-P", "-c", _START, ROOT, plugins]
+    command = [str(part) for part in (python, "-P", "-c", _START, ROOT, plugins)]
     with subprocess.Popen(
         command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True, cwd=plugins.parent
     ) as process:

@@ -6,6 +6,7 @@ from copy import copy
 import numpy as np
 
 from acg_host.model.arrays import Floats, Ragged
+from acg_host.model.deadline import Deadline
 from acg_host.model.queries import Queries, Task
 from acg_host.model.request import Options
 from acg_host.search.atomics import Atomics
@@ -30,7 +31,7 @@ class Context:
         self.consensus = Consensus(self.validator, state, space)
         self.count = self.validator.count
         self.root_bounds = [-np.inf] * self.count  # what each atomic has proven alone
-        self.unsettled = [  # the atomics that may yet prove more alone
+        self.unsettled = [  # the atomics that may yet find or prove more alone
             k
             for k, info in enumerate(atomics.infos)
             if space.floor >= 0 or "negative_costs" in info.abilities
@@ -48,14 +49,17 @@ class Context:
         """Has atomics solve the whole problem, each under its own constraints alone."""
         state = self.state
         query = Queries.after(ROOT, state.cutoff)
+        clock = Deadline(seconds / 2)
         replies = self.validator.solve([Task(k, self.space.costs, query) for k in atomics], seconds)
+        hurried = clock.expired  # then a heuristic that has found nothing may yet do better
         for k, reply in zip(atomics, replies, strict=True):
             self.root_bounds[k] = bound = max(self.root_bounds[k], float(reply.bounds[0]))
             if reply.found[0]:
                 state.root_solutions[k] = reply.paths.items
             if bound == np.inf and self.space.costs is self._costs_given:
                 state.refuted_by = k
-            if bound >= min(reply.costs[0], state.cutoff) or not self.validator.exact[k]:
+            did_its_best = not self.validator.exact[k] and (reply.found[0] or not hurried)
+            if did_its_best or bound >= min(reply.costs[0], state.cutoff):
                 self.unsettled = [other for other in self.unsettled if other != k]
         bound = max(self.root_bounds)
         finders = [
