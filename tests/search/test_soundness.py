@@ -1,6 +1,7 @@
 """One test or more for each rule of docs/method.md, with atomics that run in this process."""
 
 import math
+from dataclasses import replace
 
 import cvxpy as cp
 import numpy as np
@@ -335,3 +336,31 @@ def test_past_the_cap_on_open_nodes_the_search_stays_exact(monkeypatch):
     common = [p for p in paths[70::3] if p in paths[71::5]]
     assert (state.cost, state.proven) == (min(graph.metrics["cost"][p].sum() for p in common), True)
     assert max(sizes) < 20
+
+
+class Bounding(Local):
+    """Its atomics claim that every arc and prefix has the same bound."""
+
+    def __init__(self, atomics, ability, bound):
+        super().__init__(atomics)
+        self.infos = [replace(info, abilities=[ability, "banned"]) for info in self.infos]
+        self._bound = bound
+
+    def _answer(self, task):
+        if task.arc_bounds:
+            return replace(Answers.nothing(0), arc_bounds=np.full(len(task.costs), self._bound))
+        if task.trie is not None:
+            return replace(Answers.nothing(0), prefix_bounds=np.full(len(task.trie), self._bound))
+        return super()._answer(task)
+
+
+@pytest.mark.parametrize(
+    ("ability", "strategy"), [("arc_bounds", "root"), ("prefix_bounds", "auto")]
+)
+@pytest.mark.parametrize(("bound", "fault"), [(9.0, "contradicted"), (math.nan, "one number")])
+def test_5_bounds_on_arcs_and_prefixes_are_inspected_too(ability, strategy, bound, fault):
+    atomics = Bounding([Honest([0, 2], [1, 3]), Honest([0, 3], [1, 3])], ability, bound)
+    space = Paths(LADDER.topology, 0, 2, costs := LADDER.metrics["cost"])
+    state, options = State(costs, 0, Deadline(20)), acg.Options(strategy=strategy)
+    with pytest.raises(acg.PluginError, match=fault):
+        search(Context(space, atomics, state, options))

@@ -163,3 +163,21 @@ def test_legs_that_would_cross_a_grid_from_side_to_side_are_infeasible():
     with acg.Host() as host:
         result = host.solve(grid, top, right, constraints=[acg.Include([bottom, left], True)])
     assert result.status == "infeasible"
+
+
+def test_multipliers_and_labels_survive_values_of_mixed_magnitude():
+    for seed in seeds(30):
+        rng, np_rng = random.Random(seed), np.random.default_rng(seed)
+        request = against_the_cost(rng.randint(8, 9), rng.randint(1, 3), seed)
+        old, unit = request.network, rng.choice([1e-9, 1, 1e9])
+        metrics = {name: old.metrics[name] * unit for name in old.metrics if name[0] == "r"}
+        for values in [*metrics.values()][1:]:
+            values[np_rng.random(old.arcs) < 0.1] *= 1e-9
+        huge = np_rng.random(old.arcs) < rng.choice([0.05, 0.5])
+        costs = old.metrics["cost"] * np.where(huge, 1e9, 1e-9)
+        network = acg.Network(old.nodes, old.tails, old.heads, {"cost": costs, **metrics})
+        bounds = [replace(bound, max=bound.max * unit) for bound in request.constraints]
+        rules = rules_for(replace(request, network=network, constraints=bounds))
+        best = proven(ask(_kernels.Published(rules, costs)), costs)
+        assert proven(ask(_kernels.Pulse(rules, costs)), costs) == pytest.approx(best, 1e-10, 0)
+        assert proven(ask(_kernels.Larac(rules, costs)), costs) <= best * (1 + 1e-10)
