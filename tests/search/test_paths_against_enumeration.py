@@ -64,7 +64,9 @@ def test_every_strategy_with_every_set_of_plugins(mixed_host, plugin_set, strate
             time_limit=20,
             **STRATEGIES[strategy],
         )
-        assert_right(request, mixed_host.answer(request, options), proven=strategy != "root")
+        result = mixed_host.answer(request, options)
+        assert_right(request, result, proven=strategy != "root")
+        assert result.stats.calls < 5000  # the master ends, even where it can prove nothing
 
 
 @pytest.mark.parametrize("split", [False, True])

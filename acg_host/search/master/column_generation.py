@@ -72,6 +72,7 @@ class ColumnGeneration:
             else:
                 stalled = not self._bundle_round(node, max(least_gain, _STALLED))
                 node.converged = stalled and not (finish or self._regular_lp)
+            node.converged |= self._is_unbounded(node)
             self.rounds += 1
         if self._unshared and not self._state.finished:
             self._share_columns()
@@ -84,6 +85,13 @@ class ColumnGeneration:
         state = self._state
         closed = self._bound(node) >= state.cutoff
         return closed or node.converged or clock.expired or state.finished
+
+    def _is_unbounded(self, node: Relaxation) -> bool:
+        """Where heuristics find no consensus, the prices would rise for ever and prove nothing."""
+        if all(self._context.validator.exact):
+            return False
+        value, space = self._bundle.value(node.centre) * self._pricer.scale, self._space
+        return value > 2 * space.ceiling - space.floor + self._pricer.scale
 
     def _bundle_round(self, node: Relaxation, least_gain: float) -> bool:
         """False if it promised too little."""
