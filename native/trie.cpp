@@ -63,6 +63,7 @@ NB_MODULE(_trie, module) {
     nb::class_<Trie>(module, "Trie")
         .def("__init__", make, nb::keep_alive<1, 2>())
         .def_ro("expanded", &Trie::expanded)
+        .def_prop_ro("open_nodes", &Trie::open_nodes)
         .def("bound", &Trie::bound)
         .def("set_costs",
              [](Trie &t, Array<double> costs) { t.set_costs(per_arc(t.graph, costs)); })

@@ -32,6 +32,8 @@ class Trie {
         to_go = sweep(graph.in, graph.nodes, target, [&](Link link) { return costs[link.arc]; });
     }
 
+    size_t open_nodes() const { return heap.size() + dive.size(); }
+
     // The least bound of an open node.
     double bound() const {
         double least = heap.empty() ? INF : heap.front().bound;

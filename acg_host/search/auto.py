@@ -24,6 +24,7 @@ _ROOTS = 0.5  # atomics that have not finished their own problem
 _MASTER_SLOW, _MASTER_QUICK = 0.04, 1.3  # by how its bound rises beside the tree's
 _MASTER_NEEDED = 0.25  # times the square of the seconds so far, while it is on trial
 _FOR_A_FIRST_PATH, _FOR_A_BETTER_PATH = 8.0, 0.3  # corridors
+_MASTER_DEPOSIT = 0.02  # seconds, to be earned first where one turn could outlast a quick tree
 _COVERS = 0.25  # for a second of the master
 
 _LAST_FOR_TREE = 0.6  # seconds left, for each that has passed
@@ -65,6 +66,8 @@ class Portfolio:
 
     def run(self) -> None:
         roots, master, covers, corridors = (_Account() for _ in range(4))
+        if isinstance(self._tree, ScreenedTree):
+            master.seconds = -_MASTER_DEPOSIT
         waves, started = 0, 0.0
         while advance(self._context, self._tree, lambda _: self._call_seconds):
             waves, seconds = waves + 1, self._clock.elapsed - started
@@ -87,7 +90,8 @@ class Portfolio:
     @property
     def _master_share(self) -> float:
         if len(self._master_bounds) < _TRIAL_TURNS:
-            return _MASTER_SLOW + min(_MASTER_NEEDED * self._clock.elapsed**2, 1)
+            spread = min(self._tree.spread, 1) if isinstance(self._tree, ScreenedTree) else 1
+            return spread**2 * (_MASTER_SLOW + min(_MASTER_NEEDED * self._clock.elapsed**2, 1))
         return _MASTER_QUICK if self._master_is_quick else _MASTER_SLOW
 
     @property

@@ -54,6 +54,11 @@ class ScreenedTree:
     def bound(self) -> float:
         return max(self._trie.bound(), self._root_bound)
 
+    @property
+    def spread(self) -> float:
+        """The nodes that are open for each one expanded. A tree that will soon end has few."""
+        return self._trie.open_nodes / max(1, self._trie.expanded)
+
     def use(self, multipliers: Multipliers) -> None:
         """Starts afresh if these make up half of what the tree has gained on its root.
 
