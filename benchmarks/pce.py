@@ -226,7 +226,7 @@ def run(full: bool) -> dict[str, float]:
         ]
         with serving(backbone.file) as served:
             figures = overhead(backbone, _port(served), 300 if full else 50)
-            return figures | asyncio.run(failures(backbone, served, routers, 4 if full else 2))
+            return figures | asyncio.run(failures(backbone, served, routers, 3 if full else 2))
 
 
 if __name__ == "__main__":

@@ -6,18 +6,23 @@ Nothing here changes any state, so decisions are made side by side in threads.
 from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
+from acg_host.host.solver import Solver
 from acg_host.model.deadline import Deadline
 from acg_host.model.errors import InputError, PluginError
 from acg_host.model.numbers import show
 from acg_host.model.result import Status
 from acg_host.pce.conditions import Condition
+from acg_host.pce.intent import Objective, Reservation
+from acg_host.pce.pcep.attributes import Lspa
 from acg_host.pce.pcep.codes import NoPathReason
 from acg_host.pce.pcep.route_objects import Hop
-from acg_host.pce.routing import Outcome, Route, Routing, UnknownEnd
+from acg_host.pce.routing import Demand, Outcome, Route, Routing, Situation, UnknownEnd
 from acg_host.pce.ted import LinkKey, Ted
 
 CLEARLY_BETTER = 0.1  # the share of its cost that a working route must lose in order to be moved
 _CONFLICT_SECONDS = 1.0  # for narrowing down why there is no route
+_FEW_ARCS = 10_000  # on which a shortest path takes about a millisecond
+_SIMPLE = (Objective, Reservation, Lspa)  # wishes that only close arcs, and cheaply
 
 
 class Problem(Protocol):
@@ -120,6 +125,24 @@ def decide(problem: Problem, deadline: Deadline, name_conflict: bool = True) -> 
             best = outcome
             met.append(condition)
     return found(best, met)
+
+
+def decide_at_once(
+    solver: Solver, situation: Situation, demand: Demand, deadline: Deadline
+) -> Decision | None:
+    """The answer if one shortest path gives it, which takes less than handing it to a thread."""
+    wishes = demand.intent.wishes
+    if (
+        situation.ted.network.arcs > _FEW_ARCS
+        or len(wishes) > len(_SIMPLE)
+        or not all(isinstance(wish.subject, _SIMPLE) for wish in wishes)
+    ):
+        return None
+    try:
+        outcome = Routing(solver, situation, demand).shortest(deadline)
+    except Exception as error:
+        return failure_of(error)
+    return outcome and Decision(*outcome)
 
 
 def _conflict(problem: Problem, conditions: list[Condition], deadline: Deadline) -> list[Condition]:

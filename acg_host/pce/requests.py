@@ -16,7 +16,7 @@ from acg_host.model.errors import InputError
 from acg_host.pce import replies
 from acg_host.pce.conditions import Condition
 from acg_host.pce.context import Context
-from acg_host.pce.decisions import Decision, decide, safely, still_holds
+from acg_host.pce.decisions import Decision, decide, decide_at_once, safely, still_holds
 from acg_host.pce.diversity import JointRouting, Tie, diversity_between
 from acg_host.pce.explicit_routes import trace
 from acg_host.pce.intent import Intent, intent_from, unheeded_in_svec
@@ -194,10 +194,12 @@ class Requests:
         deadline = Deadline(context.settings.time_limit, cancel)
         try:
             for _ in range(_ATTEMPTS):
-                situation, demands = (
-                    context.database.situation(),
-                    list(map(self._demand, together.members)),
-                )
+                situation = context.database.situation()
+                demands = list(map(self._demand, together.members))
+                if len(demands) == 1 and (
+                    decision := decide_at_once(context.solver, situation, demands[0], deadline)
+                ):
+                    break
                 work = partial(self._decide, situation, demands, ties, deadline)
                 decision = await context.requests.compute(partial(safely, work))
                 if cancel.is_set():

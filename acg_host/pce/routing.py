@@ -165,6 +165,15 @@ class Routing:
         metric = self.objective(conditions)
         return Route(arcs, hops, metric, self.ted.total(metric, arcs))
 
+    def shortest(self, deadline: Deadline) -> Outcome | None:
+        """The shortest path, if that meets all the conditions. It never waits for a plugin."""
+        conditions = self.conditions
+        if self.source == self.target or any(c.constraints or c.hopeless for c in conditions):
+            return None
+        result = ask(self.solver, self.request(conditions, count_labels=False), deadline)
+        route = self.route(result.arcs, conditions) if result.arcs else None
+        return route and outcome_of(result, [route])
+
     def cheapest(self, conditions: Sequence[Condition], deadline: Deadline) -> Outcome:
         if self.source == self.target:
             return Outcome()

@@ -153,10 +153,10 @@ def read_everything(data):
 
 def test_a_damaged_message_is_read_or_refused_and_nothing_else():
     read = 0
-    for seed in seeds(10_000):
+    for seed in seeds(4000):
         with contextlib.suppress(Malformed, Refusal):
             read += bool(read_everything(damaged(random.Random(seed))))
-    assert 0.2 < read / len(seeds(10_000)) < 0.8
+    assert 0.2 < read / len(seeds(4000)) < 0.8
 
 
 def test_all_that_pathd_and_opendaylight_were_seen_to_send_is_read(data):

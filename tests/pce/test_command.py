@@ -13,7 +13,7 @@ from acg_host.cli.app import app
 from acg_host.pce.listening import read_md5_keys
 from tests.pce import wire
 from tests.pce.command import acg_pce
-from tests.pce.networks import BY_2, ENDS, database, write
+from tests.pce.networks import BY_2, database, write
 from tests.pce.rig import Router
 
 
@@ -22,10 +22,12 @@ def test_it_serves_its_peers_with_its_log_unread_and_closes_on_sigterm(tmp_path)
     with acg_pce("--ted-command", command, "--peer", "127.0.0.2", "127.0.3.0/24") as process:
         assert Router(process.port, "127.0.0.1").receive() is None
         routers = [Router(process.port, address).open() for address in ("127.0.0.2", "127.0.3.3")]
+        assert routers[0].ask().hops == BY_2
         routers[0].report(1, [], name="a\nb\x1b[2J")
         assert routers[0].receive().hops == BY_2
-        routers[1].send(wire.PCREQ, *(wire.request(n, *ENDS) for n in range(1, 1001)))
-        assert all(routers[1].receive().hops == BY_2 for _ in range(1000))  # more than a pipe holds
+        for number in range(1, 251):  # whose lines are more than a pipe holds
+            routers[1].report(number, [], name="long" * 60)
+        assert all(routers[1].receive().hops == BY_2 for _ in range(250))
         process.send_signal(signal.SIGTERM)
         assert [router.receive().close_reason for router in routers] == [1, 1]
         assert process.wait(30) == 0
