@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from acg_host.formats.requests.limits import (
+    floor_doubts,
     floor_on,
     holds_on_each_link,
     igp_doubts,
@@ -63,7 +64,8 @@ class ConstraintFlags:
 
     def added_to(self, request: Request) -> Request:
         network, warnings = request.network, list(request.warnings)
-        constraints = (*request.constraints, *self.on(network))
+        constraints = (*request.constraints, *(own := self.on(network)))
+        warnings += floor_doubts(network, own)
         if not all(metric for metric, _ in self._depths):
             warnings += igp_doubts(network)
         return replace(request, constraints=constraints, warnings=warnings)

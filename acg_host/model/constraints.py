@@ -123,7 +123,7 @@ class Bound(Constraint):
         unit = self._unit(network)
         bare = any(value and not unit_of(value) for value in (self.min, self.max))
         if dimension(unit) == "share" and bare and not split_name(self.metric)[1]:
-            return [f'The limit in "{self}" was taken in {unit}. Write its unit to leave no doubt.']
+            return [f'"{self}" limits a sum, in {unit}. Write its unit to leave no doubt.']
         if not is_per_link(self.metric, unit):
             return []
         return [

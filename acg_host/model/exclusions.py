@@ -10,6 +10,8 @@ from acg_host.model.arrays import Flags, cached_by_identity
 from acg_host.model.errors import InputError, suggest
 from acg_host.model.network import Network
 
+_NO_GROUPS = 'It has none at all. Name their column, as in --column srlg="Duct".'
+
 
 def arcs_of(network: Network, link: Sequence[Hashable]) -> Flags:
     """A link is its name, or its two ends."""
@@ -43,7 +45,9 @@ def _lookalikes(network: Network) -> dict[str, list[str]]:
     """For each word or name in lower case, the groups that hold it or are called so."""
     found = defaultdict(list)
     for name in network.srlgs:
-        for key in {name.casefold(), *re.split(r"[\s/+&]+", name.casefold())}:
+        folded = name.casefold()
+        bare = re.sub(r"^(srlg[-_:#]?)?0*(?=\d)", "", folded)  # SRLG-017 may be 17
+        for key in {folded, bare, *re.split(r"[\s/+&]+", folded)}:
             found[key].append(name)
     return found
 
@@ -53,7 +57,8 @@ def groups_called(network: Network, name: str) -> list[str]:
     if name in network.srlgs:
         return [name]
     if not (groups := _lookalikes(network).get(" ".join(name.casefold().split()))):
-        raise InputError(f'{network.name} has no SRLG "{name}". {suggest(name, network.srlgs)}')
+        advice = suggest(name, network.srlgs) if network.srlgs else _NO_GROUPS
+        raise InputError(f'{network.name} has no SRLG "{name}". {advice}')
     return groups
 
 

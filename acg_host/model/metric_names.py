@@ -11,7 +11,8 @@ _MEASURES = {
     "money": {"cost", "price", "mrc", "nrc", "opex", "capex"},
     "time": {"delay", "latency", "rtt", "owd", "jitter", "time"},
     "rate": {"bandwidth", "bw", "capacity", "cap", "speed", "throughput", "bitrate", "unreserved"}
-    | {"reservable", "cir"},
+    | {"reservable", "cir", "capacities", "headroom", "bandbreite", "kapazität", "kapazitaet"}
+    | {"capacité", "débit", "capacidad"},
     "distance": {"distance", "dist", "length"},
 }
 _WEIGHTS = ("metric", "cost", "weight")
@@ -27,13 +28,16 @@ _SYNONYMS = {
         *(f"{igp}_{word}" for igp in ("igp", "ospf", "isis", "is_is") for word in _WEIGHTS),
     ),
     "te_metric": ("te_default_metric",),
-    "cost": ("cost", "te_default_metric"),
+    "cost": ("cost", "costs", "te_default_metric"),
+    "weight": ("admin_weight",),
 }
 _INTERCHANGEABLE = ({"delay", "latency"}, {"distance", "length"})
 _QUALIFIERS = {"link", "one", "way", "oneway", "measured", "avg", "average", "mean", "packet"}
 _QUALIFIERS |= {"propagation", "fibre", "fiber", "monthly", "annual", "total", "per", "month", "in"}
+_REMARKS = {"min", "max", "rtt", "old", "new", "default", ""}
 _SPARE = {"available", "avail", "free", "unreserved", "residual", "remaining", "spare"}
 _VAGUE = ("m", "s", "us", "mi")
+_RUN_TOGETHER = "bandwidth|capacity$|(avail|free|max|min|link|res|resv)bw|(line|data|bit|link)rate"
 _LONGEST_UNIT = 4  # words, as in gbit_per_second
 
 
@@ -52,7 +56,7 @@ def squash(name: object) -> str:
 def measure(name: str) -> str:
     """Whether the name speaks of money, time, a rate or a distance."""
     words = set(snake(name).split("_"))
-    if re.search("bandwidth|(line|data|bit|link)rate", squash(name)):
+    if re.search(_RUN_TOGETHER, squash(name)):
         words.add("bandwidth")
     return next((kind for kind, signs in _MEASURES.items() if words & signs), "")
 
@@ -67,16 +71,24 @@ def is_spare(name: str) -> bool:
     return bool(_SPARE & set(snake(name).split("_"))) and is_per_link(name, split_name(name)[1])
 
 
-def is_delay(name: str) -> bool:
+def is_delay(name: str, unit: str) -> bool:
     """Whether this is any measurement of delay, be it one way or there and back."""
     words = set(snake(name).split("_"))
-    varying = words & {"variation", "variance", "var", "jitter"}
-    return bool(words & {"delay", "latency", "rtt", "owd"}) and not varying
+    if words & {"variation", "variance", "var", "jitter"}:
+        return False
+    is_named = any(re.search("delay|laten[cz]|^(rtt|owd)|^ping$", word) for word in words)
+    return is_named or (dimension(unit) == "time" and bool(words & {"lat", "lag", "prop"}))
+
+
+def adds_up(name: str, unit: str) -> bool:
+    """Whether the name or the unit shows that a path has the sum of its links' values."""
+    is_weight = bool({"hops", "igp", *_WEIGHTS} & set(snake(name).split("_")))
+    return is_weight or bool({measure(name), dimension(unit)} & {"money", "time", "distance"})
 
 
 def is_qualifier(text: str) -> bool:
     """Whether these words, as in "one-way" or "max", tell of a figure and are no unit."""
-    return set(snake(text).split("_")) <= _QUALIFIERS | {"min", "max", "rtt", "old", "new", ""}
+    return set(snake(text).split("_")) <= _QUALIFIERS | _REMARKS
 
 
 def bandwidth_metric(
@@ -110,7 +122,15 @@ def split_name(name: str, unit: str = "") -> tuple[str, str]:
         fits = dimension(found) == measure(stem) or (not measure(stem) and tail not in _VAGUE)
         if found and fits and not unit:
             return stem, found
-    return name, unit or ("km" if squash(name) == "km" else "")
+    return name, unit or _leading_unit(name)
+
+
+def _leading_unit(name: str) -> str:
+    """As in km, mbps_free and eur_cost."""
+    first, *others = snake(name).split("_")
+    found = "" if first in _VAGUE or "per" in others else read_unit(first)
+    is_rate = dimension(found) == "rate" and first.endswith("ps")
+    return found if is_rate or squash(name) == "km" or dimension(found) == measure(name) else ""
 
 
 def spellings(names: Iterable[str], units: Mapping[str, str]) -> dict[str, str]:

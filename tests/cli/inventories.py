@@ -138,6 +138,51 @@ RIGHT = {
         "--max power=9",
         None,
     ),
+    "a floor on a word run together": (
+        table("cost,availbw", "2,60", "2,60", "30,100"),
+        "--min availbw=100",
+        30,
+    ),
+    "a floor on a bare unit": (
+        table("cost,Mbps free", "2,600", "2,600", "30,1000"),
+        "--min mbps_free=1G",
+        30,
+    ),
+    "a currency before the cost": (table("EUR Cost", 2, 2, 30), "--max cost=€4", 4),
+    "thousands after a currency sign": (table("Cost", '"$1,200"', "$900", '"$3,000"'), "", 2100),
+    "a column of units": (
+        table("Cost,Bandwidth,Unit", "2,100,Mbps", "2,100,Mbps", "30,10,Gbps"),
+        "--bandwidth 5G",
+        30,
+    ),
+    "a column of business units": (table("Cost,Unit", "2,US", "2,US", "30,US"), "", 4),
+    "a column for the currency": (
+        table("Currency,OSPF Cost,Cost", "EUR,1,2", "EUR,1,2", "EUR,1,30"),
+        "--max cost=€4",
+        4,
+    ),
+    "groups in a tuple": (
+        table("Cost,SRLG", '2,"(17, 21)"', "2,", '3,"(17,)"'),
+        "--avoid-srlg 17",
+        None,
+    ),
+    "groups between slashes": (table("Cost,SRG", "2,17/21", "2,", "3,17"), "--avoid-srlg 17", None),
+    "ends headed A and Z": (NARROW.replace("-End", ""), "", 4),
+    "terminations": (NARROW.replace("A-End,Z-End", "Termination A,Termination Z"), "", 4),
+    "headings in two rows": (table("Monthly,One-way\n,,Cost,Delay", "2,1", "2,1", "30,1"), "", 4),
+    "headings that span columns": (
+        workbook(
+            {
+                "Links": [
+                    ["A-End", None, "Z-End"],
+                    ["Site", "Port", "Site", "Port", "Cost"],
+                    ["OSL", "xe-1", "HEL", "xe-2", 7],
+                ]
+            }
+        ),
+        "",
+        7,
+    ),
     "a workbook": (
         workbook({"About": [["Q1"]], "Links": [["Site A", "Site B", "Cost"], ["OSL", "HEL", 7]]}),
         "",
@@ -147,6 +192,27 @@ RIGHT = {
 REFUSED = {
     "ditto marks": (table("Cost,Note", '2,"', '2,"', "30,x"), "", "line 2: a quote opens"),
     "ditto marks amid a row": (table("Note,Cost", '",2', '",2', "x,30"), "", "line 2: a quote"),
+    "a ditto mark for a group": (
+        table("Cost,SRLG", "2,7", '2,""""', "30,"),
+        "",
+        "line 3: the SRLG is a ditto mark",
+    ),
+    "a ditto mark under a filter": (
+        STATUS.replace("PLANNED", "\u3003"),
+        "--where Status=up",
+        "is a ditto mark",
+    ),
+    "a column of two currencies": (
+        table("Cost,Currency", "2,EUR", "2,EUR", "30,JPY"),
+        "",
+        'line 4: cost "30 JPY" cannot be converted',
+    ),
+    "a measured delay under a short name": (
+        gml(*["lat_ms 9"] * 3),
+        "--max delay=5",
+        'no metric "delay"',
+    ),
+    "a first link for a header": ("A,B,fibre\nB,C,radio\n", "", "starts no known format"),
     "both decimal marks": (
         table("Latency,Cost", '"0,5",70', '"1,5",70', '2,"2,000"'),
         "",
@@ -198,5 +264,30 @@ WARNED = {
     "links out of service": (STATUS, "", "line 3: this link may be used"),
     "a thousands separator": (RIGHT["thousands beside decimals"][0], "", "was taken as 2000"),
     "a second spelling": ("from,to\nOSL,New-York\nNew York,HEL\n", "", "were taken as two nodes"),
+    "a minimum on a sum of slots": (
+        table("Cost,Slots", "2,60", "2,60", "30,100"),
+        "--min slots=100",
+        "--bandwidth 'slots=100'",
+    ),
+    "a time beside a derived delay": (
+        gml(*["cost 1 transit_ms 9"] * 3),
+        "--max delay=9",
+        "--column delay=transit_ms",
+    ),
+    "a group in two spellings": (
+        table("Cost,SRLG", "2,SRLG-017", "2,", "30,17"),
+        "--avoid-srlg 17",
+        '"SRLG-017" was taken as another group',
+    ),
+    "a direction that is overruled": (
+        table("Cost,Direction", "2,both", "2,one-way", "30,both"),
+        "",
+        "line 3: every link was taken as two-way",
+    ),
+    "a ditto mark for a node": (
+        'from,to,cost\nOSL,HEL,30\n"""",STO,2\nSTO,HEL,2\n',
+        "",
+        'line 3: " was taken as the name',
+    ),
     "a footer": (NARROW + "Printed on Monday\n", "", "line 5: this is no link"),
 }

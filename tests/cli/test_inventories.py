@@ -44,6 +44,8 @@ def test_a_doubt_is_in_the_json(acg, case):
     [
         (NARROW, "Bandwidth (Gbps)", "100"),
         (NARROW, "Bandwidth (Mbit/s)", "100000"),
+        (NARROW, "Mbps", "100000"),
+        (NARROW, "Avoid sites", "STO"),
         (NARROW, "Max delay (us)", "7900"),
         (
             table("cost,bw,available_bandwidth", "2,999,60", "2,999,60", "30,999,100"),
@@ -85,6 +87,8 @@ def test_a_request_file_has_the_same_keys(acg, links, keys):
         ("Type", ("Undirected",) * 3, 4),
         ("Type", ("Directed", "Undirected", "Directed"), None),
         ("Direction", ("both", "both", "one-way"), 4),
+        ("Direction", ("Z->A", "A<-Z", "A->Z"), 4),
+        ("Direction", ("forward", "reverse", "reverse"), 30),
         ("Bidirectional", ("no", "no", "yes"), 30),
         ("Type", ("fibre", "duplex", "radio"), None),
     ],

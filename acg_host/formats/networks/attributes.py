@@ -10,6 +10,7 @@ import numpy as np
 
 from acg_host.formats.networks.risk_groups import risk_groups
 from acg_host.formats.networks.selection import Field
+from acg_host.formats.networks.unit_columns import with_unit_columns
 from acg_host.formats.text.choices import ROLES
 from acg_host.formats.text.decoding import plain_name, quoted
 from acg_host.formats.text.headings import (
@@ -22,6 +23,7 @@ from acg_host.formats.text.headings import (
 )
 from acg_host.formats.text.notation import TableNotation
 from acg_host.formats.text.quantities import amount, measured_by, measured_column
+from acg_host.formats.text.slips import refuse_ditto
 from acg_host.formats.text.values import ambiguous_mark
 from acg_host.model.arrays import Floats, Index
 from acg_host.model.errors import InputError
@@ -89,16 +91,21 @@ class Attributes:
         self._groups: list[Field] = []
         naming = self._naming(fields, roles) if owner == "link" else None
         self._own_names = names = self._names(fields, roles)
+        fields, unit_columns = with_unit_columns(fields, names) if table else (fields, {})
         for column, field in enumerate(fields):
             role = roles.get(column, "")
             if column == naming:
                 self.link_names = _texts(self._cells(field))
                 outcome = "name", ""
             elif role == "srlg" or (not role and owner == "link" and is_srlg(field.heading)):
+                refuse_ditto(field.cells(), where, field.heading)
                 self._groups.append(field)
                 outcome = "srlg", ""
             elif role in ROLES:
                 outcome = role, ""
+            elif column in unit_columns and not role:
+                self.texts[names[column]] = _texts(self._cells(field))
+                outcome = "unit", f"of {', '.join(unit_columns[column])}"
             elif column in names:
                 outcome = self._add(names[column], field, role)
             else:

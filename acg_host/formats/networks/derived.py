@@ -11,6 +11,7 @@ from acg_host.model.units import convert, dimension
 
 EARTH_RADIUS_KM = 6371.0
 FIBRE_KM_PER_MS = 200.0
+_SHORT = ("ns", "us", "ms")
 
 
 def derive_bandwidth(links: Attributes) -> list[str]:
@@ -45,8 +46,13 @@ def derive_delay(
         if dimension(unit := links.units[stated]) == "distance":
             km, inherited = links.metrics[stated] * convert(1, unit, "km"), links.faults.get(stated)
             offered["delay"] = km / FIBRE_KM_PER_MS, "ms"
-    if any(is_delay(name) for name in links.metrics):
+    if any(is_delay(name, links.units[name]) for name in links.metrics):
         del offered["delay"]
+    elif times := [n for n in links.metrics if links.units[n] in _SHORT and "jitter" not in n]:
+        links.cautions["delay"] = (
+            f"delay was derived from distance, though the links have {times[0]}. If that is their "
+            f"delay, add --column delay={times[0]}."
+        )
     unknown = np.flatnonzero(~(km >= 0))
     for name, (values, unit) in offered.items():
         links.metrics[name], links.units[name] = values, unit

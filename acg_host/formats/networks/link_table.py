@@ -5,17 +5,20 @@ from collections.abc import Sequence
 from functools import partial
 from itertools import chain, islice, pairwise
 
+import numpy as np
+
 from acg_host.formats.networks.attributes import Attributes, is_numeric
 from acg_host.formats.networks.derived import derive_bandwidth
 from acg_host.formats.networks.selection import (
     Field,
     Links,
+    Ways,
     idle_warning,
     kept_rows,
     links_among,
     looks_two_way,
     may_state_direction,
-    two_way_rows,
+    stated_ways,
 )
 from acg_host.formats.networks.table_nodes import table_nodes
 from acg_host.formats.text.choices import Choices, position
@@ -35,7 +38,6 @@ from acg_host.formats.text.tables import (
     is_total,
     table_in,
 )
-from acg_host.model.arrays import Flags
 from acg_host.model.errors import InputError
 from acg_host.model.network import Network, Remarks
 
@@ -59,14 +61,17 @@ def links_from(
     for role, heading in choices.columns:
         if roles.setdefault(position(heading, table.header.cells, start), role) != role:
             raise InputError(f"{start}: {quoted(heading)} cannot have two roles. Keep one.")
-    two_way = _direction(fields, roles, body) if choices.directed is None else None
-    links = links_among(nodes.pairs, kept, two_way, choices.directed is not False)
+    ways, overruled = _direction(fields, roles, body, choices.directed)
+    pairs, two_way = nodes.pairs, ways.two_way if ways and choices.directed is None else None
+    if ways and ways.backward.any():
+        pairs = np.where(ways.backward[:, None], pairs[:, ::-1], pairs)
+    links = links_among(pairs, kept, two_way, choices.directed is not False)
     notation = TableNotation(table.header.separator, lambda: body.numeric_columns(roles))
     attributes = Attributes(fields, body.where, roles, links.rows, notation)
     if table.header.separator == ",":
         body.check_commas([column.role for column in attributes.columns])
     derived = derive_bandwidth(attributes)
-    always = [*warnings, *body.warnings, *nodes.warnings]
+    always = [*warnings, *body.warnings, *nodes.warnings, *overruled]
     filtered = {position(c.heading, table.header.cells, start) for c in choices.conditions}
     always += idle_warning(attributes.described(but=filtered), attributes.where)
     is_unsure = hints and choices.directed is None and two_way is None
@@ -95,15 +100,29 @@ def links_from(
     )
 
 
-def _direction(fields: Sequence[Field], roles: dict[int, str], body: "_Body") -> Flags | None:
-    """Which rows are two-way, if a column says so. That column gets its role."""
+def _direction(
+    fields: Sequence[Field], roles: dict[int, str], body: "_Body", directed: bool | None
+) -> tuple[Ways | None, list[str]]:
+    """What a column says, which then gets its role, and a warning if `directed` overrules it."""
     chosen = [column for column, role in roles.items() if role == "direction"]
     likely = [i for i, f in enumerate(fields) if i not in roles and may_state_direction(f.heading)]
     for column in chosen or likely:
-        if (two_way := two_way_rows(fields[column], body.where, bool(chosen))) is not None:
+        try:
+            ways = stated_ways(fields[column], body.where, bool(chosen))
+        except InputError:
+            if directed is None:
+                raise
+            continue
+        if ways:
             roles[column] = "direction"
-            return two_way
-    return None
+            if directed is None or not (overruled := ways.two_way == directed).any():
+                return ways, []
+            return ways, [
+                f"{body.where(int(overruled.argmax()))}: every link was taken as "
+                f"{'one' if directed else 'two'}-way, as asked, though this one's "
+                f"{fields[column].heading} says otherwise."
+            ]
+    return None, []
 
 
 def _hint(name: str, links: Links) -> list[str]:

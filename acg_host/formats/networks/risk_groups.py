@@ -57,7 +57,9 @@ def _text(cell: object) -> str:
 def _tidy(piece: str) -> str:
     if piece.startswith(_WHOLE):
         piece = bytes.fromhex(piece.removeprefix(_WHOLE)).decode()
-    return re.sub(r"^(\d+)\.0$", r"\1", " ".join(piece.strip(" '\"").split()))
+    elif piece.count("(") != piece.count(")"):  # as in (17, 21)
+        piece = piece.strip(" ()")
+    return re.sub(r"^(\d+)\.0$|^\((\d+)\)$", r"\1\2", " ".join(piece.strip(" '\"").split()))
 
 
 def _names(piece: str, has_separators: bool, alone: set[str]) -> list[str]:
@@ -65,13 +67,13 @@ def _names(piece: str, has_separators: bool, alone: set[str]) -> list[str]:
     name = _tidy(piece)
     if name.casefold() in _NONE:
         return []
-    if piece.isdigit() or piece.startswith(_WHOLE) or piece.strip()[0] in "'\"":
+    if piece.isdigit() or piece.startswith(_WHOLE) or piece.strip(" (")[:1] in "'\"":
         return [name]
     words = [_tidy(word) for word in name.split()]
     if all(word.isdigit() for word in words):
         return words
     are_groups = all(re.search(r"\d", word) or word.casefold() in alone for word in words)
-    if are_groups and not has_separators:
+    if are_groups and words[1:] and not has_separators:
         # Where "duct" is a group, "duct 7" may be another, and the safe reading is both.
         return words if all(re.search(r"\d", word) for word in words) else [name, *words]
     parts = [_tidy(part) for part in re.split(r"[/+&]| and ", name)]

@@ -8,6 +8,7 @@ import numpy as np
 
 from acg_host.formats.text.choices import Condition, folded, position
 from acg_host.formats.text.decoding import quoted
+from acg_host.formats.text.slips import refuse_ditto
 from acg_host.formats.text.values import number
 from acg_host.model.arrays import Flags, Index, Ints
 from acg_host.model.errors import InputError, suggest
@@ -15,6 +16,7 @@ from acg_host.model.metric_names import squash
 
 _TWO_WAY = r"undirected|bi(dir(ectional)?|di)?|(two|2|both)ways?|both|duplex|mutual|<[-=]*>|↔"
 _ONE_WAY = r"directed|uni(dir(ectional)?)?|(one|1)way|simplex|forward|a(to|->|>)?[zb]|[-=]*>|→"
+_BACKWARD = r"reversed?|backwards?|[zb](to|->|>)?a|<[-=]*|←"
 _YES, _NO = "true|yes|y|1|x", "false|no|n|0"
 _OUT_OF_SERVICE = (
     r"(admin\w*)?down|planned|inactive|disabled|decom\w*|failed|offline|outofservice|oos|ceased"
@@ -37,6 +39,13 @@ class Links(NamedTuple):
     directed: bool
 
 
+class Ways(NamedTuple):
+    """For each row."""
+
+    two_way: Flags
+    backward: Flags  # from its target to its source
+
+
 def kept_rows(fields: Sequence[Field], conditions: Sequence[Condition], where: str) -> Flags | None:
     """Conditions on several columns must all hold. Of those on one column, any value will do."""
     headings = [field.heading for field in fields]
@@ -46,6 +55,7 @@ def kept_rows(fields: Sequence[Field], conditions: Sequence[Condition], where: s
         own = [condition for i, condition in zip(columns, conditions, strict=True) if i == column]
         texts = ["" if cell is None else str(cell) for cell in fields[column].cells()]
         verdicts = {text: _meets(text, own) for text in dict.fromkeys(texts)}
+        refuse_ditto(list(verdicts), lambda _: where, f"{headings[column]} of a link")
         if not any(verdicts.values()):
             advice = suggest(own[0].value, (quoted(text.strip())[1:-1] for text in verdicts))
             raise InputError(f"{where}: no link has {' or '.join(map(str, own))}. {advice}")
@@ -83,7 +93,7 @@ def may_state_direction(heading: str) -> bool:
     return bool(re.search("direct|type$|way$|^(bi)?dir$|^bidi$", squash(heading)))
 
 
-def two_way_rows(field: Field, where: Callable[[int], str], is_chosen: bool) -> Flags | None:
+def stated_ways(field: Field, where: Callable[[int], str], is_chosen: bool) -> Ways | None:
     """None if the column says nothing of direction, as a Type may not. An empty cell is one-way."""
     key, cells = squash(field.heading), field.cells()
     two_way, one_way = _TWO_WAY, _ONE_WAY
@@ -91,20 +101,30 @@ def two_way_rows(field: Field, where: Callable[[int], str], is_chosen: bool) -> 
         two_way, one_way = f"{two_way}|{_YES}", f"{one_way}|{_NO}"
     elif re.fullmatch(f"(is)?({_ONE_WAY})", key):
         two_way, one_way = f"{two_way}|{_NO}", f"{one_way}|{_YES}"
-    words = {cell: squash(cell) or cell.strip() for cell in dict.fromkeys(cells)}
-    both = {cell for cell, word in words.items() if re.fullmatch(two_way, word) or "<->" in cell}
-    odd = [
-        c for c, word in words.items() if c not in both and not re.fullmatch(f"|{one_way}", word)
-    ]
+    words = {cell: _direction_word(cell) for cell in dict.fromkeys(cells)}
+    both, back, forth = (
+        {cell for cell, word in words.items() if re.fullmatch(pattern, word)}
+        for pattern in (two_way, _BACKWARD, f"|{one_way}")
+    )
+    odd = [cell for cell in words if cell not in both and cell not in back and cell not in forth]
     is_plain = not key.endswith("type") or any("directed" in word for word in words.values())
-    if odd and (is_chosen or (both and is_plain)):
+    if odd and (is_chosen or ((both or back) and is_plain)):
         raise InputError(
             f"{where(cells.index(odd[0]))}: {field.heading} {quoted(odd[0])} is no direction. "
-            "Write one-way or two-way, or give --directed or --undirected."
+            "Write one-way, reverse or two-way, or give --directed or --undirected."
         )
     if odd or not any(words.values()):
         return None
-    return np.fromiter(map(both.__contains__, cells), bool, len(cells))
+    return Ways(
+        *(np.fromiter(map(way.__contains__, cells), bool, len(cells)) for way in (both, back))
+    )
+
+
+def _direction_word(cell: str) -> str:
+    """An arrow between two letters outranks their order."""
+    if arrow := re.fullmatch(r"(?i)a *(<[-=]*>?|[←↔]) *[zb]", cell.strip()):
+        return arrow[1]
+    return squash(cell) or cell.strip()
 
 
 def links_among(pairs: Ints, kept: Flags | None, two_way: Flags | None, directed: bool) -> Links:

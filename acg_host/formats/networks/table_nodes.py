@@ -8,6 +8,7 @@ import numpy as np
 
 from acg_host.formats.networks.attributes import Where
 from acg_host.formats.text.decoding import quoted
+from acg_host.formats.text.slips import first_ditto
 from acg_host.model.arrays import Flags, Ints
 from acg_host.model.errors import InputError
 
@@ -53,6 +54,11 @@ def table_nodes(written: list[str], uses: Ints, kept: Flags | None, where: Where
             "period. Spell them the same, or rename one."
         )
     warnings = []
+    if (ditto := first_ditto(names)) is not None:
+        warnings.append(
+            f"{place(ditto)}: {names[ditto]} was taken as the name of a node. If it is a ditto "
+            "mark, write the name out."
+        )
     if twins := _twins(names, _bare("\0".join(names) + "\0")):
         first, second = twins
         warnings.append(

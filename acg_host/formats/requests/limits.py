@@ -1,13 +1,14 @@
 """What a limit means that a flag or a column heading puts on a metric."""
 
 import re
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 
 from acg_host.formats.text.headings import heading_unit
-from acg_host.model.constraints import Bandwidth
+from acg_host.model.constraints import Bandwidth, Bound, Constraint
 from acg_host.model.errors import InputError
-from acg_host.model.metric_names import is_per_link, split_name, squash
+from acg_host.model.metric_names import adds_up, is_per_link, split_name, squash
 from acg_host.model.network import Network
+from acg_host.model.numbers import show
 from acg_host.model.units import Quantity, unit_of
 
 _ANY_BANDWIDTH = ("bandwidth", "bw")
@@ -34,6 +35,17 @@ def holds_on_each_link(network: Network, metric: str) -> bool:
     """Whether a minimum on this metric is meant for each link, and not for their sum."""
     known = network.metric_name(metric) or metric
     return is_per_link(metric) or is_per_link(known, network._unit(known))
+
+
+def floor_doubts(network: Network, constraints: Iterable[Constraint]) -> list[str]:
+    """For a lone minimum on a metric that nothing shows to add up, such as a count of slots."""
+    return [
+        f'"{each}" is a minimum on the sum along the route. For the least that each link must '
+        f"have, write --bandwidth '{each.metric}={show(each.min)}'."
+        for each in constraints
+        if isinstance(each, Bound) and each.min and each.max is None
+        if (known := network.metric_name(each.metric)) and not adds_up(known, network._unit(known))
+    ]
 
 
 def floor_on(network: Network, metric: str, least: float, where: str = "") -> Bandwidth:

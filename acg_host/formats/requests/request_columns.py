@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection
+from itertools import product
 from typing import NamedTuple
 
 from acg_host.formats.requests.limits import holds_on_each_link, metric_and_unit
@@ -14,13 +15,16 @@ from acg_host.model.network import Network
 
 _IDS = ("id", "requestid", "demandid", "tunnelid", "name", "request", "demand", "tunnel", "lsp")
 _IDS_TOO = ("serviceid", "service", "servicename", "tunnelname", "lspname")
-_AVOID = ("avoid", "exclude")
+_AVOID = ("avoid", "exclude", "excluded")
+_AVOIDED = {"avoid": ("", "node", "site"), "links": ("link", "circuit"), "srlgs": ("srlg",)}
 _ROLES = {
     **dict.fromkeys(("minimize", "minimise", "objective"), "minimize"),
     **dict.fromkeys(("via", "include", "includenodes", "waypoints"), "via"),
-    **dict.fromkeys((*_AVOID, "excludenodes", "avoidnodes", "avoidnode"), "avoid"),
-    **{verb + noun: "links" for verb in _AVOID for noun in ("link", "links")},
-    **{verb + noun: "srlgs" for verb in _AVOID for noun in ("srlg", "srlgs")},
+    **{
+        verb + noun + plural: role
+        for role, nouns in _AVOIDED.items()
+        for verb, noun, plural in product(_AVOID, nouns, ("", "s"))
+    },
     **dict.fromkeys(("labels", "maxlabels", "msd"), "labels"),
     "ordered": "ordered",
 }
@@ -29,6 +33,7 @@ _CEILINGS = ("limit", "budget")  # which mean max, beside a metric that is known
 # A heading of these words alone says how much a request needs of each link.
 _NEEDS = {"required", "requested", "needed", "demand", "service", "size", "traffic", "volume"}
 _NEEDS |= {"bandwidth", "bw", "capacity", "speed", "rate", "bitrate", "throughput"}
+_NEEDS |= {"kbps", "mbps", "gbps"}
 
 
 class Limit(NamedTuple):

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from acg_host.formats.requests.constraints import flag_from
 from acg_host.formats.requests.limits import (
+    floor_doubts,
     floor_on,
     holds_on_each_link,
     igp_doubts,
@@ -95,6 +96,7 @@ class _Reader:
                 if end not in cells:
                     raise InputError(f"the {end} is missing. Fill it in, or remove the row.")
             constraints = self._limits(row, where, warnings.append) + _others(cells, network, where)
+            warnings += floor_doubts(network, constraints)
             warnings += igp_doubts(network) if "labels" in cells else []
             source, target = (_node(cells[end], network) for end in ("source", "target"))
             return Request(

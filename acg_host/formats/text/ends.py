@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from acg_host.formats.text.choices import Choices, matching, position
 from acg_host.formats.text.decoding import quoted
-from acg_host.formats.text.headings import repeated
+from acg_host.formats.text.headings import USUAL_METRICS, repeated
 from acg_host.model.errors import InputError
-from acg_host.model.metric_names import squash
+from acg_host.model.metric_names import snake, squash
 
 _FROM = ("source", "src", "from", "origin", "ingress")
 _TO = ("target", "destination", "dest", "dst", "to", "tgt", "sink", "egress")
@@ -27,10 +27,11 @@ def _spelled(words: Sequence[str]) -> frozenset[str]:
 SOURCE, TARGET = _spelled(_FROM), _spelled(_TO)  # as `squash` leaves them
 
 # Other headings are a word for a side amid words for a node, as in Site A and Z-End Device.
-_DEVICES = "node|device|router|switch|hostname|host|ne|system|equipment|vertex"
-_PLACES = "site|pop|location|loc|city|office|station|clli|dc"
-_NOUNS = re.compile(f"(?:{_DEVICES}|{_PLACES}|end|side|point|name|id|code|link)*")
+_DEVICES = "node|device|router|switch|hostname|host|ne|system|equipment|vertex|pe"
+_PLACES = "site|pop|location|loc|city|office|station|clli|dc|standort"
+_NOUNS = re.compile(f"(?:{_DEVICES}|{_PLACES}|end|side|termination|point|name|id|code|link)*")
 _LONGEST = 32  # letters in such a heading
+_WIDEST = 100  # columns that are searched for a metric
 _ONE_WAY = [(_FROM, _TO), (("von", "origen", "origine"), ("nach", "destino", *_TO))]
 _TWO_WAY = [
     (("1",), ("2",)),
@@ -131,7 +132,11 @@ def _candidates(header: Sequence[str]) -> list[_Candidate]:
         if not groups and len(ones) == len(others) == 1:  # as are Device and Neighbor
             groups = [[[ones[0][0]], [others[0][0]]]]
         found += (_Candidate(one, other, words in _TWO_WAY) for one, other in groups)
-    return [each for each in found + whole[2:] if each.sources and each.targets]
+    found += whole[2:]
+    # Alone, A and B may be the first link of a table that has no header.
+    if any(snake(cell).partition("_")[0] in USUAL_METRICS for cell in header[:_WIDEST]):
+        found += (headed({"a"}, {other})._replace(symmetric=True) for other in "bz")
+    return [each for each in found if each.sources and each.targets]
 
 
 def _rank(noun: str) -> tuple[bool, bool, str]:

@@ -24,7 +24,9 @@ _OTHER_UNIT = r"[^\W\d]{1,8}(/[^\W\d]{1,8})?"
 def is_srlg(heading: str) -> bool:
     """As are SRLGs, SRLG 2, Duct SRLG and Shared Risk Group, but not a count of them."""
     key = squash(heading)
-    return bool(re.search("srlg|sharedrisk|riskgroup", key)) and not re.search(
+    return bool(
+        re.search(r"srlg|^srgs?\d*$|sharedrisk|riskgroup|fatesharing", key)
+    ) and not re.search(
         "srlgs?(num|count)$|^(num|number|no|count)(of)?srlg|srlgs?(cost|weight|penalty)", key
     )
 

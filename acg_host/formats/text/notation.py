@@ -82,7 +82,7 @@ class ColumnNotation:
             return mark
         return None
 
-    def resolve(self, digits: str) -> tuple[float, bool]:
+    def resolve(self, digits: str, has_currency: bool = False) -> tuple[float, bool]:
         """An ambiguous number's value, NaN if it is refused, and whether that value is doubtful."""
         mark, separator = ambiguous_mark(digits), self._table.separator
         decimal, whole = float(digits.replace(",", ".")), float(digits.replace(mark, ""))
@@ -95,7 +95,7 @@ class ColumnNotation:
         if shown == {_OTHER[mark]}:
             return math.nan if _USUAL.get(separator) == mark else whole, True
         if not shown and _USUAL.get(separator, ".") != mark:
-            return math.nan, False
+            return (whole, True) if has_currency else (math.nan, False)  # as in $1,200
         # Whatever writes 100 as a bare number does not pad a decimal one with zeros.
         large = self._whole_digits >= 3
         padded = digits.endswith("0" if large or mark == "," else "000")

@@ -50,7 +50,7 @@ def amount(cell: Any, measured: str, notation: ColumnNotation | None = None) -> 
     if unit and measured not in ("", dimension(unit)):
         return Amount(math.nan)
     if notation and ambiguous_mark(digits):
-        value, is_doubtful = notation.resolve(digits.strip())
+        value, is_doubtful = notation.resolve(digits.strip(), dimension(unit) == "money")
         return Amount(value, unit, is_doubtful)
     return Amount(number(digits), unit)
 

@@ -1,13 +1,15 @@
 """Rows that the csv module splits without complaint, but not as their writer meant."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
+from contextlib import suppress
 from itertools import pairwise
 
 from acg_host.formats.text.decoding import quoted
 from acg_host.model.errors import InputError
 
 _THOUSANDS = r"\D{0,4}[1-9]\d{0,2},\d{3}(\.\d+)?\D*"
+_DITTO = frozenset({'"', "''", '-"-', "\u3003", "\u201c", "\u201d", "\u201e", "ditto", "Ditto"})
 _HALVES = r"\D{0,4}\d+,\d+\D*"
 
 
@@ -30,6 +32,19 @@ def stray_quote(where: str) -> InputError:
         f"{where}: a quote opens a cell that swallows the cells after it. If it is a ditto mark, "
         "write the value out; otherwise close it, and double any quote inside a cell."
     )
+
+
+def first_ditto(cells: Sequence[object]) -> int | None:
+    """A spreadsheet saves a ditto mark as a cell of its own, which would pass for a name."""
+    with suppress(TypeError):  # lists, which only graphs have
+        if marks := _DITTO.intersection(cells):
+            return min(map(cells.index, marks))
+    return None
+
+
+def refuse_ditto(cells: Sequence[object], where: Callable[[int], str], heading: str) -> None:
+    if (row := first_ditto(cells)) is not None:
+        raise InputError(f"{where(row)}: the {heading} is a ditto mark. Write it out.")
 
 
 def halves(row: Sequence[str], ends: Collection[int], thousands: bool) -> str | None:

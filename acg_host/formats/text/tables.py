@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import accumulate, chain, islice, zip_longest
@@ -10,9 +11,11 @@ from typing import NamedTuple, TypeAlias
 
 from acg_host.formats.text.choices import Choices
 from acg_host.formats.text.decoding import MAX_LINE, quoted
-from acg_host.formats.text.ends import has_ends
+from acg_host.formats.text.ends import end_columns, has_ends
+from acg_host.formats.text.headings import USUAL_METRICS
 from acg_host.formats.text.slips import stray_quote, swallows_rows
 from acg_host.model.errors import InputError
+from acg_host.model.metric_names import measure, squash
 from acg_host.model.units import read_unit
 
 SEPARATORS = ",;\t|"
@@ -87,8 +90,10 @@ def _first_row(lines: Sequence[str], separator: str) -> tuple[Row, int]:
 
 
 def header_from(cells: Row, below: Row, separator: str, line: int, choices: Choices) -> Header:
-    """A row `below` that has nothing but units is part of it."""
+    """A row `below` is part of it if it has nothing but units, or the rest of its headings."""
     headings = [" ".join(cell.split()) for cell in cells]
+    if (both := _continued(headings, below, choices)) and has_ends(both, choices):
+        headings, cells, below, line = both, both, [], line + 1
     units = [
         "" if " ".join(cell.split()) == heading else cell.strip(" ()[]")
         for heading, cell in zip_longest(headings, below, fillvalue="")
@@ -102,6 +107,29 @@ def header_from(cells: Row, below: Row, separator: str, line: int, choices: Choi
     while not headings[-1]:
         headings.pop()
     return Header(headings, separator, line, len(cells))
+
+
+def _continued(above: Row, below: Row, choices: Choices) -> Row | None:
+    """Headings in two rows: Monthly over Cost, or A-End and Z-End each over a Site and a Port."""
+    words = [" ".join(cell.split()) for cell in below]
+    if any(re.search(r"\d", word) for word in words) or len(words) > MAX_COLUMNS:
+        return None
+    try:
+        ends = end_columns(above, "", choices)[:2]
+    except InputError:
+        return None
+    pairs = list(zip_longest(above, words, fillvalue=""))
+    one, other = (pairs[end][1] for end in ends)
+    has_gap = any(word and not heading for heading, word in pairs)
+    has_metric = any(measure(word) or squash(word) in USUAL_METRICS for word in words)
+    if one != other or not (has_gap or (has_metric and not one)):
+        return None
+    joined, spanning, uses = [], "", Counter(words)
+    for heading, word in pairs:
+        spanning = heading or spanning
+        is_shared = word and uses[word] > 1
+        joined.append(f"{spanning if is_shared else heading} {word}".strip())
+    return joined
 
 
 def table_in(text: str, header: Header, name: str) -> Table:
