@@ -15,7 +15,7 @@ from acg_host.formats.text import foreign
 from acg_host.formats.text.choices import Choices, Pairs, position
 from acg_host.formats.text.decoding import quoted, read_bytes, text_from
 from acg_host.formats.text.documents import is_json, parse_document, plain_json
-from acg_host.formats.text.tables import find_header, likeliest_header
+from acg_host.formats.text.tables import SEPARATORS, excess, find_header, likeliest_header
 from acg_host.model.errors import InputError
 from acg_host.model.network import Network
 from acg_host.model.request import Request
@@ -156,6 +156,8 @@ def _read_text(text: str, name: str, choices: Choices) -> Network | Request | Do
 
 def _unknown(lines: list[str], name: str, choices: Choices) -> InputError:
     line, cells = likeliest_header(lines)
+    if problem := next(filter(None, (excess(lines[line - 1], s) for s in SEPARATORS)), None):
+        return InputError(f"{name} line {line}: {problem}")
     for end in ("source", "target") if len(cells) > 1 else ():
         if heading := choices.heading(end):
             position(heading, cells, f"{name} line {line}")

@@ -119,6 +119,9 @@ class Network:
             if (unit := split_name(key, _symbol((units or {}).get(key, "")))[1])
         }
         self.srlgs = self._arcs_in(srlgs or {})
+        members = np.concatenate([np.empty(0, int), *self.srlgs.values()])
+        if members.size and not 0 <= members.min() <= members.max() < self.arcs:
+            raise InputError(f"{name}: an SRLG must hold positions in the list of links.")
         self._usable = {"hops"}
         self._start: int | None = None
 

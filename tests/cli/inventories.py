@@ -16,6 +16,18 @@ def gml(*edges, node=""):
     return "\n".join(["graph [", *nodes, *links, "]"])
 
 
+def sheet(headings, first, second, direct, formats=()):
+    """A workbook like `table`, with a number format for each cell of its third column."""
+
+    def adjust(book):
+        for row, form in enumerate(formats, 2):
+            book["Links"].cell(row, 3).number_format = form
+
+    rows = [["OSL", "STO", *first], ["STO", "HEL", *second], ["OSL", "HEL", *direct]]
+    return workbook({"Links": [["From", "To", *headings], *rows]}, adjust)
+
+
+EURO, POUND = "[$€-407] #,##0.00", '"£"#,##0'
 NARROW = table("Cost,Capacity (Gbps),Latency (ms)", "2,60,4", "2,60,4", "30,100,3")
 DUCTS = table("Cost,SRLG,SRLG 2", "2,11,Duct 4", "2,12,31", "30,13,")
 STATUS = table("Cost,Status", "2,Up", "2,PLANNED", "30,up")
@@ -95,13 +107,23 @@ RIGHT = {
         30,
     ),
     "a row of units": (
-        table("Delay,Cost\n,,us,EUR", "900,2", "900,2", "3,30"),
+        table("Delay,Cost\n-,-,us,EUR", "900,2", "900,2", "3,30"),
         "--max delay=1ms",
         30,
     ),
     "units in cells": (
         table("Latency (ms),Capacity,Cost", "1.5 ms,10G,2", "900 us,100M,2", "1 ms,400G,30"),
         "--max latency_ms=2.4 --bandwidth 0.1",
+        4,
+    ),
+    "one unit in every cell": (
+        table("Cost,Delay", "2,900.5 us", "2,99.75 us", "30,7 us"),
+        "--max delay=1ms",
+        30,
+    ),
+    "a unit that ends another": (
+        table("Cost,Delay", "2,0.5s", "2,400ms", "30,1s"),
+        "--max delay=0.9s",
         4,
     ),
     "a totals row": ("Q1 inventory,,\n,,\n" + table("Cost", 2, 2, 30) + "Total,,34\n", "", 4),
@@ -183,6 +205,14 @@ RIGHT = {
         "",
         7,
     ),
+    "prices in a format": (sheet(["Cost"], [2], [2.125], [30], [EURO] * 3), "--max cost=€5", 4.125),
+    "some prices in a format": (sheet(["Cost"], [2], [2], [30], [EURO, "[$-409]0"]), "", 4),
+    "a format against its heading": (sheet(["Cost (USD)"], [2], [2], [30], [POUND] * 3), "", 4),
+    "groups under one wide heading": (
+        sheet(["Cost", "SRLG"], [2, 1, 7], [2], [30, 7]),
+        "--avoid-srlg 7",
+        None,
+    ),
     "a workbook": (
         workbook({"About": [["Q1"]], "Links": [["Site A", "Site B", "Cost"], ["OSL", "HEL", 7]]}),
         "",
@@ -211,6 +241,12 @@ REFUSED = {
         gml(*["lat_ms 9"] * 3),
         "--max delay=5",
         'no metric "delay"',
+    ),
+    "a header of endless cells": ("from,to" + "," * 20_000 + "\n", "", "more than 16,384 cells"),
+    "formats in two currencies": (
+        sheet(["Cost"], [2], [2], [30], [EURO, EURO, POUND]),
+        "",
+        'row 4: cost "30GBP" cannot be converted',
     ),
     "a first link for a header": ("A,B,fibre\nB,C,radio\n", "", "starts no known format"),
     "both decimal marks": (
@@ -288,6 +324,16 @@ WARNED = {
         'from,to,cost\nOSL,HEL,30\n"""",STO,2\nSTO,HEL,2\n',
         "",
         'line 3: " was taken as the name',
+    ),
+    "numbers with no heading": (
+        table(",Note", "2,a", "2,b", "30,c"),
+        "",
+        "column 3 has no heading",
+    ),
+    "a formula that was never computed": (
+        sheet(["Cost", "SRLG"], [2, "=7"], [2], [30, 7]),
+        "--avoid-srlg 7",
+        "no saved value",
     ),
     "a footer": (NARROW + "Printed on Monday\n", "", "line 5: this is no link"),
 }

@@ -46,6 +46,12 @@ def test_a_network_copies_what_it_is_given(host, kind):
     assert (result.nodes, result.links, result.cost) == (["A", "B", "C"], ["x", "y"], 2)
 
 
+@pytest.mark.parametrize("link", [-1, 1])
+def test_a_group_holds_only_links_that_exist(link):
+    with pytest.raises(acg.InputError, match="positions in the list of links"):
+        acg.Network(["A", "B"], [0], [1], {}, srlgs={"duct": [link]})
+
+
 @pytest.mark.parametrize("kind", [np.int64, np.uint8, np.float32, Fraction, Decimal])
 def test_any_kind_of_number_is_a_limit(host, graph, kind):
     for constraint in (

@@ -86,6 +86,7 @@ class Attributes:
         self.texts: dict[str, list[str]] = {}
         self.link_names: list[str] = []
         self.columns: list[Column] = []
+        self.warnings: list[str] = []
         self._where, self._rows, self._table, self._owner = where, rows, table, owner
         self._stated_units = units or {}
         self._groups: list[Field] = []
@@ -109,7 +110,7 @@ class Attributes:
             elif column in names:
                 outcome = self._add(names[column], field, role)
             else:
-                outcome = "skipped", "it has no heading"
+                outcome = self._unheaded(column, field)
             self.columns.append(Column(field.heading or f"column {column + 1}", *outcome))
 
     def where(self, item: int) -> str:
@@ -142,6 +143,19 @@ class Attributes:
     def _cells(self, field: Field) -> Sequence[Any]:
         cells = field.cells()
         return cells if self._rows is None else [cells[row] for row in self._rows.tolist()]
+
+    def _unheaded(self, column: int, field: Field) -> tuple[str, str]:
+        """Numbers after a column of groups are more groups. A first column may count the rows."""
+        filled = set(_texts(field.cells())) - {""}
+        if column and filled:
+            if self.columns[-1].role == "srlg" and all(map(str.isdigit, filled)):
+                self._groups.append(field)
+                return "srlg", ""
+            self.warnings.append(
+                f"{self._where(-1)}: column {column + 1} has no heading, so it was skipped. If it "
+                "matters, give it one."
+            )
+        return "skipped", "it has no heading"
 
     def _naming(self, fields: Sequence[Field], roles: Mapping[int, str]) -> int | None:
         """The likeliest field that is not empty."""

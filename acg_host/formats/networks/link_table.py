@@ -71,7 +71,7 @@ def links_from(
     if table.header.separator == ",":
         body.check_commas([column.role for column in attributes.columns])
     derived = derive_bandwidth(attributes)
-    always = [*warnings, *body.warnings, *nodes.warnings, *overruled]
+    always = [*warnings, *body.warnings, *nodes.warnings, *overruled, *attributes.warnings[:1]]
     filtered = {position(c.heading, table.header.cells, start) for c in choices.conditions}
     always += idle_warning(attributes.described(but=filtered), attributes.where)
     is_unsure = hints and choices.directed is None and two_way is None

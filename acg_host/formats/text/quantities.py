@@ -80,9 +80,10 @@ def measured_column(
 ) -> Measured:
     """`unit` is the heading's. Without a `table`, the decimal mark is the point."""
     notation = ColumnNotation(table, cells) if table else None
-    mark = notation.plain_mark() if notation else "."
-    if mark and (values := plain_numbers(cells, mark)) is not None:
+    if (values := _plain(cells, notation)) is not None:
         column = Measured(values, unit)
+    elif table and (uniform := _in_one_unit(name, unit, cells, table)):
+        column = uniform
     else:
         column = _cell_by_cell(name, unit, cells, notation)
     bad = first_unusable(column.values)
@@ -90,6 +91,26 @@ def measured_column(
         problem = objection(name, cells[bad], column.values[bad], remedy)
         return column._replace(fault=Remark(bad, problem))
     return column
+
+
+def _plain(cells: Sequence[Any], notation: ColumnNotation | None) -> Floats | None:
+    mark = notation.plain_mark() if notation else "."
+    return plain_numbers(cells, mark) if mark else None
+
+
+def _in_one_unit(
+    name: str, stated: str, cells: Sequence[str], table: TableNotation
+) -> Measured | None:
+    """Nearly as fast as bare numbers, if each is followed by the same unit."""
+    unit = amount(cells[0], measured_by(name, stated)).unit
+    if not unit or stated not in ("", unit):
+        return None
+    suffix = cells[0].lstrip("0123456789.,")
+    *digits, rest = ("\0".join(cells) + "\0").split(suffix + "\0")
+    if rest or len(digits) != len(cells):
+        return None
+    values = _plain(digits, ColumnNotation(table, digits))
+    return None if values is None else Measured(values, unit)
 
 
 def _cell_by_cell(

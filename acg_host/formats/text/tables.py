@@ -95,7 +95,7 @@ def header_from(cells: Row, below: Row, separator: str, line: int, choices: Choi
     if (both := _continued(headings, below, choices)) and has_ends(both, choices):
         headings, cells, below, line = both, both, [], line + 1
     units = [
-        "" if " ".join(cell.split()) == heading else cell.strip(" ()[]")
+        "" if " ".join(cell.split()) == heading else cell.strip(" ()[]-")
         for heading, cell in zip_longest(headings, below, fillvalue="")
     ]
     stated = [unit for unit in units if unit]

@@ -9,6 +9,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from datetime import date, time, timedelta
+from functools import lru_cache
 from itertools import islice
 from typing import Any
 
@@ -18,6 +19,7 @@ from openpyxl.utils import range_boundaries
 from acg_host.formats.text.choices import Choices, folded
 from acg_host.formats.text.decoding import plain_name, quoted
 from acg_host.formats.text.ends import has_ends
+from acg_host.formats.text.headings import heading_unit
 from acg_host.formats.text.tables import (
     CHUNK,
     HEADER_WITHIN,
@@ -29,11 +31,14 @@ from acg_host.formats.text.tables import (
 )
 from acg_host.formats.text.values import ambiguous_mark
 from acg_host.model.errors import InputError, suggest
-from acg_host.model.units import dimension, read_unit
+from acg_host.model.metric_names import measure
+from acg_host.model.units import CURRENCY_SIGN, dimension, read_unit, split_quantity
 
 MAX_UNPACKED = 200_000_000  # bytes
 MAX_ROWS = 1_048_576  # as in Excel
 MAX_SHEET_CELLS = 20_000_000  # with the empty ones between them
+_MOST_UNHEADED = 20  # columns after the last heading
+_TEXT_FORMULA = rb't="str"[^<>]{0,99}><f[^<]{0,9999}</f>'  # its value may well be empty
 
 # It warns of styles and extensions that it would not write back.
 warnings.filterwarnings("ignore", module="openpyxl")
@@ -118,22 +123,53 @@ def _text(cell: Any) -> str:
     value = cell.value
     if isinstance(value, date | time | timedelta | bool | str):
         return plain_name(str(value).replace("_x000D_", "").replace("\xa0", " "))
-    form = cell.number_format or ""
-    unit = ""
-    if "%" in re.sub(r'"[^"]*"|\\.', "", form):
-        value, unit = value * 100, "%"
-    elif (literal := re.fullmatch(r'[#0.,]*0[\\ ]*"([^"]+)"', form)) and (
-        dimension(unit := read_unit(literal[1])) == "money"
-    ):
-        unit = ""
+    unit, factor = _shown_unit(cell.number_format or "")
+    value *= factor
     digits = str(value) if isinstance(value, int) else f"{value:.15g}"
-    return digits + "0" * bool(ambiguous_mark(digits)) + unit
+    text = digits + "0" * bool(ambiguous_mark(digits)) + unit
+    return _Price(text) if dimension(unit) == "money" else text
+
+
+class _Price(str):
+    """A number whose currency comes from its format."""
+
+
+@lru_cache(maxsize=256)
+def _shown_unit(form: str) -> tuple[str, int]:
+    """That of a number format, and the factor between the value and what is shown."""
+    if "%" in re.sub(r'"[^"]*"|\\.', "", form):
+        return "%", 100
+    # In [$€-407] the sign is the euro, and [$-407] is only a language.
+    if sign := re.search(rf"\[\$([^\]-]{{1,4}})[\]-]|(?<!\[)({CURRENCY_SIGN})", form):
+        unit = read_unit(sign[1] or sign[2])
+        return unit if dimension(unit) == "money" else "", 1
+    literal = re.fullmatch(r'[#0.,]*0[\\ ]*"([^"]+)"', form)
+    return read_unit(literal[1]) if literal else "", 1
+
+
+def _forget_stray_currencies(rows: list[Row], headings: Row) -> None:
+    """People format only some prices, or leave their country's sign under a heading in another."""
+    for column, heading in enumerate(headings):
+        cells = [row[column] for row in rows if column < len(row) and row[column][:1].isdigit()]
+        prices = [cell for cell in cells if isinstance(cell, _Price)]
+        is_one = len({split_quantity(price)[1] for price in prices}) == 1
+        if is_one and (
+            len(prices) < len(cells) or heading_unit(heading) or measure(heading) != "money"
+        ):
+            for row in rows:
+                if column < len(row) and isinstance(row[column], _Price):
+                    row[column] = split_quantity(row[column])[0]
 
 
 def _table(sheet: Any, xml: bytes, header: Header, name: str) -> tuple[Table, list[str]]:
     """openpyxl tells of merged cells and hidden rows only if it holds a whole sheet as objects."""
-    label, width = _label(name, sheet), len(header.cells)
-    rows = [row[:width] for row in _rows(sheet, name)]
+    label, named = _label(name, sheet), len(header.cells)
+    rows = [row if any(row[:named]) else [] for row in _rows(sheet, name)]
+    beyond = (i for row in rows[header.line :] for i in range(named, len(row)) if row[i])
+    width = min(max(beyond, default=named - 1) + 1, named + _MOST_UNHEADED)
+    header = header._replace(cells=header.cells + [""] * (width - named))
+    rows = [row[:width] for row in rows]
+    _forget_stray_currencies(rows[header.line :], header.cells)
     filled = 0
     for area in re.findall(rb'mergeCell ref="([A-Z]{1,3}\d{1,7}:[A-Z]{1,3}\d{1,7})"', xml):
         column, top, _, bottom = (int(side or 0) - 1 for side in range_boundaries(area.decode()))
@@ -146,6 +182,11 @@ def _table(sheet: Any, xml: bytes, header: Header, name: str) -> tuple[Table, li
     remarks = []
     if hidden := len(re.findall(rb'row [^<>]{0,300}hidden="(?:1|true)"', xml)):
         remarks.append(f"{label}: its {hidden:,} hidden rows were read like the others.")
+    if unsaved := len(re.findall(rb"</f>(?:<v ?/>|<v></v>)?</c>", re.sub(_TEXT_FORMULA, b"", xml))):
+        remarks.append(
+            f"{label}: {unsaved:,} of its formulas have no saved value, and were read as empty. "
+            "Open the workbook in a spreadsheet, and save it."
+        )
     lines = [line for line in range(header.line + 1, len(rows) + 1) if any(rows[line - 1])]
     body = (
         Chunk([rows[line - 1] for line in part], part)
