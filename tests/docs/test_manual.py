@@ -11,6 +11,7 @@ from tests.support import ACG, ROOT, fenced
 
 PAGES = [
     "README.md",
+    *(f"docs/{p}.md" for p in ("files", "inventories")),
     *(f"docs/{p}.md" for p in ("command-line", "python", "plugins", "generic", "routes")),
 ]
 PROGRAMS = {"acg": ACG, ".venv/bin/acg": ACG, "python": [sys.executable]}
@@ -22,7 +23,7 @@ def test_examples(page, tmp_path):
     blocks = fenced((ROOT / page).read_text("utf-8"))
     assert {"console", "python"} & {language for language, _ in blocks}
     for language, text in blocks:
-        if language == "yaml":
+        if language in ("yaml", "csv") and text.startswith("# "):
             (tmp_path / text.split()[1]).write_text(text)
         elif language == "python":
             subprocess.run([sys.executable, "-c", text], cwd=tmp_path, check=True)
