@@ -93,6 +93,11 @@ def explain_failure(address: str, tls: Tls | None, error: grpc.RpcError) -> str:
     code, details = error.code(), (error.details() or "")[:500].rstrip(".")
     if code in (grpc.StatusCode.PERMISSION_DENIED, grpc.StatusCode.UNAUTHENTICATED):
         return f"{details}."
+    if code == grpc.StatusCode.UNIMPLEMENTED:
+        return (
+            "it does not serve grpc.health.v1.Health. Add the health service of its gRPC library, "
+            "or build one from grpc/health/v1/health.proto in github.com/grpc/grpc-proto."
+        )
     if code == grpc.StatusCode.DEADLINE_EXCEEDED:
         return f"nothing answered in time at {address}. Check that its server is running."
     if code == grpc.StatusCode.UNAVAILABLE and (tls or not is_unix(address)):

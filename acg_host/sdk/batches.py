@@ -24,9 +24,11 @@ class BatchAtomic(Atomic):
 
 def solve_each(atomic: Atomic, costs: Floats, queries: Queries, budget: Budget) -> Answers:
     timed = "budget" in atomic.declaration.abilities
-    answers = [Answer()] * len(queries)
+    answers = []
     for row, cutoff in enumerate(queries.cutoffs.tolist()):
-        if budget.cancelled or (timed and row and budget.expired):
+        if budget.cancelled:
+            return Answers.nothing(len(queries))
+        if timed and row and budget.expired:
             break
         share = budget._share(len(queries) - row)
         prefix, banned = queries.prefixes[row].tolist(), queries.banned[row].tolist()
@@ -34,13 +36,15 @@ def solve_each(atomic: Atomic, costs: Floats, queries: Queries, budget: Budget) 
         if not isinstance(answer, Answer):
             cut_short = share.cancelled or (timed and share.expired)
             answer = _spelled_out(answer, cutoff, atomic.declaration.exact and not cut_short)
-        answers[row] = answer
-    return Answers(
+        answers.append(answer)
+    given = Answers(
         Ragged.of(() if answer.arcs is None else answer.arcs for answer in answers),
         np.array([answer.arcs is not None for answer in answers], bool),
         np.array([_proof(answer) for answer in answers], np.uint8),
         np.array([answer.lower_bound or 0 for answer in answers], float),
     )
+    unasked = len(queries) - len(answers)
+    return Answers.stack([given, Answers.nothing(unasked)]) if unasked else given
 
 
 def check_each(atomic: Atomic, solutions: Ragged, budget: Budget) -> Codes:

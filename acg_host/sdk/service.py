@@ -85,6 +85,8 @@ class Service:
         self._open_all(request.open)
         budget, response = _budget(request.seconds, context), pb.SolveResponse()
         for done, task in enumerate(request.tasks):
+            if budget.cancelled:
+                break
             atomic, lock = self._held(task.atomic)
             costs = self._store.vector(task.costs, atomic.problem.topology.arcs)
             with lock:

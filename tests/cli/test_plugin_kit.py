@@ -42,6 +42,7 @@ def test_a_misspelt_name_gets_a_suggestion():
         ([{"step": 2}], "has no kind"),
         ([{"kind": "acme.multiple", "max": "x"}], "not a number"),
         ([{"kind": "acme.multiple", "nodes": ["Ulm"]}], "positions from 0 to 4"),
+        ([{"kind": "acme.multiple", "link_attributes": {"colour": ["red", 1]}}], "to draw from"),
     ],
 )
 def test_missing_or_bad_samples_are_bad_input(samples, words):

@@ -19,7 +19,7 @@ def passed(outcomes):
 
 @pytest.mark.parametrize("name", [declaration.name for declaration in BUNDLED.values()])
 def test_a_bundled_plugin_conforms(name):
-    assert {"plain cases", "shutdown"} <= passed(check(name, cases=5))
+    assert {"plain cases", "atomic ids", "shutdown"} <= passed(check(name, cases=5))
 
 
 @pytest.mark.parametrize(("target", "cases"), [("go", 20), ("rust", 20), ("cpsat", 4)])

@@ -6,12 +6,14 @@
 import math
 import os
 import sys
+import threading
 import time
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
 
-from acg_host.sdk import Answer, Atomic, Declaration, Kind, Term, serve
+from acg_host.sdk import Answer, Atomic, Declaration, Kind, Term, serve, server
 from acg_host.sdk.conformance import oracle
 from acg_host.sdk.conformance.case import Case, CaseQuery
 
@@ -237,6 +239,89 @@ class Overruns(Sound):
         return super().solve(query)
 
 
+class Bounding(Sound):
+    """Not broken: its bounds are the least costs themselves."""
+
+    declaration = declaring(abilities=("banned", "arc_bounds", "prefix_bounds"))
+    arc_excess = prefix_excess = 0
+
+    def least(self, costs, wanted):
+        paths = [p for p in oracle.solutions(self.problem) if wanted(p) and self.meets(p)]
+        return min((costs[list(path)].sum() for path in paths), default=math.inf)
+
+    def arc_bounds(self, costs, budget):
+        arcs = range(len(costs))
+        return [self.least(costs, lambda p, a=arc: a in p) + self.arc_excess for arc in arcs]
+
+    def prefix_bounds(self, costs, trie, budget):
+        topology, latest, bounds = self.problem.topology, {self.problem.source: ()}, []
+        for arc in trie.tolist():
+            latest[topology.heads[arc]] = prefix = (*latest[topology.tails[arc]], arc)
+            bounds.append(self.least(costs, lambda p, start=prefix: p[: len(start)] == start))
+        return np.add(bounds, self.prefix_excess)
+
+
+class InflatedArcBounds(Bounding):
+    arc_excess = 1
+
+
+class InflatedPrefixBounds(Bounding):
+    prefix_excess = 1
+
+
+class ShortArcBounds(Bounding):
+    def arc_bounds(self, costs, budget):
+        return np.zeros(len(costs) - 1)
+
+
+class Reticent(Bounding):
+    """Not broken: it declares bounds and notes, and never gives any."""
+
+    def arc_bounds(self, *arguments):
+        return None
+
+    prefix_bounds = arc_bounds
+
+    def explain(self, arcs):
+        return {}
+
+
+class EvenLimits(Sound):
+    """Not broken."""
+
+    declaration = declaring(kinds=[Kind("bound", limit_step=2)])
+
+
+class Deaf(Sound):
+    """Spends the whole of a long budget on a hard case, whether or not anybody waits."""
+
+    declaration = declaring(abilities=["budget"])
+
+    def solve(self, query):
+        if self.problem.topology.nodes < 100:
+            return super().solve(query)
+        end = time.monotonic() + query.budget.seconds
+        while time.monotonic() < end:
+            self.work()
+        return Answer()
+
+    def work(self):
+        time.sleep(0.001)
+
+
+class Spins(Deaf):
+    def work(self):
+        pass
+
+
+class OneAtATime(Deaf):
+    lock = threading.Lock()
+
+    def solve(self, query):
+        with self.lock:
+            return super().solve(query)
+
+
 class Lingers(Sound):
     """Its standard input is replaced below by a pipe that never closes."""
 
@@ -244,4 +329,6 @@ class Lingers(Sound):
 if __name__ == "__main__":
     if sys.argv[1] == "Lingers":
         os.dup2(os.pipe()[0], 0)
+    if sys.argv[2:] == ["one thread"]:
+        server.ThreadPoolExecutor = lambda _: ThreadPoolExecutor(1)
     serve(globals()[sys.argv[1]])

@@ -6,7 +6,7 @@ from acg_host.model.queries import Verdict
 from acg_host.sdk.conformance.case import Case
 from acg_host.sdk.conformance.case_generator import Feature
 from acg_host.sdk.conformance.fixture import Fixture
-from acg_host.sdk.conformance.outcomes import Violation
+from acg_host.sdk.conformance.outcomes import Skip, Violation
 from acg_host.sdk.conformance.shrinking import shrink
 from acg_host.sdk.conformance.verifier import BUDGETS, Verifier, examine, showing
 
@@ -15,14 +15,16 @@ def _examine_all(fixture: Fixture, cases: Iterable[Case]) -> list[Verifier]:
     try:
         return [examine(fixture.client, case) for case in cases]
     except Violation as violation:
-        raise shrink(fixture.client, violation) from None
+        raise shrink(fixture.client, violation, examine) from None
 
 
-def _tally(judges: list[Verifier]) -> str:
+def _tally(judges: list[Verifier], solvable: bool = True) -> str:
     queries = sum(len(verifier.case.asks) for verifier in judges)
     accepted = sum(len(verifier.accepted) for verifier in judges)
     solutions = sum(len(verifier.verdicts) for verifier in judges)
     found = sum(verifier.found for verifier in judges)
+    if solvable and not found and not any(verifier.proved for verifier in judges):
+        raise Skip(f"it found and proved nothing in {queries} queries, so try looser samples")
     return f"solved {found} of {queries} queries; {accepted} of {solutions} solutions accepted"
 
 
@@ -37,7 +39,7 @@ def plain(fixture: Fixture) -> str:
 
 
 def featuring(feature: Feature, fixture: Fixture) -> str:
-    return _tally(_examine_all(fixture, fixture.with_feature(feature)))
+    return _tally(_examine_all(fixture, fixture.with_feature(feature)), feature != "end points")
 
 
 def mixed(fixture: Fixture) -> str:
@@ -69,4 +71,6 @@ def notes(fixture: Fixture) -> str:
                             f'its note "{title}" on {list(solution)} names a node or arc that '
                             "does not exist.",
                         )
+    if not count:
+        raise Skip("it gave no notes")
     return f"{count} notes"

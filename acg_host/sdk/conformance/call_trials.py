@@ -3,6 +3,7 @@
 import contextlib
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import grpc
 
@@ -44,16 +45,78 @@ def description(fixture: Fixture) -> str:
     return f"{declaration.name}: {proofs}; {kinds} on {', '.join(fixture.structures)}"
 
 
+def atomic_ids(fixture: Fixture) -> str:
+    """Ids that differ in any one of their 64 bits name different atomics."""
+    client, case = fixture.client, next(fixture.plain(1))
+
+    def holds(opened: int, asked: int) -> bool:
+        client.open(opened, case.problem)
+        try:
+            client.call("Solve", client.solve_request([case.task(asked)], BUDGETS[0]))
+        except Failed as failure:
+            if failure.code != _NOT_FOUND:
+                raise
+            return False
+        finally:
+            client.close(opened)
+        return True
+
+    large = client.new_id()
+    small = large % 2**30
+    try:
+        sound = holds(small, small) and not holds(small, small ^ 1)
+    except Failed:
+        client.restart()
+        sound = False
+    if not sound:
+        raise Skip("it fails with small ids too, and a later trial says how")
+    advice = "Keep an id as an unsigned 64-bit integer or as text, never as a double."
+    try:
+        if not holds(large, large):
+            raise Violation("lossy ids", f"it lost the atomic {large}, but not {small}. {advice}")
+        for other in (large ^ 1 << bit for bit in (0, 31, 32, 63)):
+            if holds(large, other):
+                raise Violation("lossy ids", f"it took the id {other} for {large}. {advice}")
+    except Failed as failure:
+        detail = f"it takes the id {small}, but not {large}. {advice}\n{failure}"
+        raise Violation("lossy ids", detail) from None
+    return ""
+
+
+def allowed_limits(fixture: Fixture) -> str:
+    """A kind that lists its limits, or gives their step, refuses any other."""
+    client, refused = fixture.client, 0
+    kinds = {kind.name: kind for kind in client.declaration.kinds if kind.limits or kind.limit_step}
+    for case in fixture.plain(fixture.cases) if kinds else ():
+        for rule in (rule for rule in case.problem.rules if rule.kind in kinds):
+            kind = kinds[rule.kind]
+            limit = 2 * kind.limits[-1] + 1 if kind.limits else 100.5 * kind.limit_step
+            try:
+                client.open(
+                    client.new_id(), replace(case.problem, rules=[replace(rule, max=limit)])
+                )
+            except Failed as failure:
+                if failure.code != grpc.StatusCode.INVALID_ARGUMENT:
+                    raise
+                refused += 1
+            else:
+                detail = f"Open took a max of {limit:g} for {kind.name}, which it does not allow."
+                raise Violation("wrong status code", f"{detail} End with INVALID_ARGUMENT.")
+    if not refused:
+        raise Skip("no case had a kind that allows only some limits")
+    return ""
+
+
 def open_and_close(fixture: Fixture) -> str:
     client, atomic = fixture.client, fixture.client.new_id()
     cases = list(fixture.plain(4))
     with _not_found("Solve on an atomic that was never opened"):
         client.solve(cases[0].task(atomic), BUDGETS[0])
-    client.call("Close", pb.CloseRequest(atomics=[atomic]))
+    client.close(atomic)
     for case in cases:  # each replaces the one before
         client.open(atomic, case.problem)
         Verifier(client, atomic, case).solve()
-    client.call("Close", pb.CloseRequest(atomics=[atomic]))
+    client.close(atomic)
     with _not_found("Solve on a closed atomic"):
         client.solve(case.task(atomic), BUDGETS[0])
     if "check" in client.abilities:
@@ -94,7 +157,7 @@ def cache(fixture: Fixture) -> str:
             except Failed as failure:  # it may forget anything at any time
                 if failure.code != _NOT_FOUND:
                     raise
-            client.call("Close", pb.CloseRequest(atomics=[second]))
+            client.close(second)
             request = client.solve_request([case.task(first)], BUDGETS[0])
             request.tasks[0].costs.CopyFrom(pb.Vector(id=b"never sent"))
             with _not_found("Solve with costs whose id was never sent"):
@@ -116,7 +179,7 @@ def inline_open(fixture: Fixture) -> str:
             verifier.vet(client.send(request)[0])
             with _not_found("Solve on an atomic that an earlier Solve closed"):
                 client.solve(case.task(old), BUDGETS[0])
-            client.call("Close", pb.CloseRequest(atomics=[new]))
+            client.close(new)
     return ""
 
 

@@ -80,6 +80,8 @@ class Case:
         for index, rule in enumerate(self.problem.rules, 1):
             if rule.values is not None:
                 columns[f"values {index}"] = [*map(number, rule.values)]
+            for name, values in rule.link_attributes.items():
+                columns[f"{name} {index}"] = [*map(str, values)]
         widths = [max(map(len, [title, *cells])) for title, cells in columns.items()]
         rows = [columns, *zip(*columns.values(), strict=True)]
         return ["  " + "  ".join(map(str.rjust, row, widths)) for row in rows]
@@ -95,4 +97,5 @@ def _words(rule: Rule) -> str:
     limits = ("min", rule.min), ("max", rule.max)
     words += [f"{side} {number(value)}" for side, value in limits if value is not None]
     words += [f"nodes {list(rule.nodes)}"] * bool(rule.nodes) + ["in order"] * rule.ordered
+    words += [f"{name} of the nodes {v.tolist()}" for name, v in rule.node_attributes.items()]
     return ", ".join(words + [json.dumps(rule.parameters)] * bool(rule.parameters))

@@ -8,12 +8,13 @@ from typing import Literal, TypeAlias
 
 import numpy as np
 
+from acg_host.contract.terms import nearest_allowed
 from acg_host.model.arrays import Floats, frozen
 from acg_host.model.network import Network
 from acg_host.model.problem import Declaration, Kind, Problem, Rule, Structure
 from acg_host.sdk.conformance import networks, oracle
 from acg_host.sdk.conformance.case import Case, CaseQuery, Solution
-from acg_host.sdk.conformance.samples import samples_for
+from acg_host.sdk.conformance.samples import drawn, samples_for
 
 Feature: TypeAlias = Literal[
     "zero costs",
@@ -123,14 +124,14 @@ class CaseGenerator:
         return frozen(costs, np.float64)
 
     def _rule(self, problem: Problem, kind: Kind, model: Solution, tight: bool = False) -> Rule:
-        rng, topology = self._rng, problem.topology
         if samples := samples_for(kind, self._samples):
-            rule = rng.choice(samples)
-            if kind.own_metrics or not rule.metric:
-                return rule
-            # Always on one scale, since the sample's limits are fixed.
-            values = [rng.randint(1, 9) for _ in range(topology.arcs)]
-            return replace(rule, metric="", values=frozen(values, np.float64))
+            return drawn(self._rng.choice(samples), kind, problem.topology, self._rng)
+        rule = self._known_rule(problem, kind, model, tight)
+        lower, upper = (v if v is None else nearest_allowed(kind, v) for v in (rule.min, rule.max))
+        return replace(rule, min=lower, max=upper)
+
+    def _known_rule(self, problem: Problem, kind: Kind, model: Solution, tight: bool) -> Rule:
+        rng, topology = self._rng, problem.topology
         if kind.name == "include":
             pool = oracle.nodes_of(problem, model)
             nodes = rng.sample(pool, min(len(pool), 10 if tight else rng.randint(1, 3)))

@@ -22,7 +22,7 @@ from acg_host.runtime.connection import Connection, status
 from acg_host.runtime.entry import Entry
 from acg_host.runtime.process import ProcessCleanup
 from acg_host.sdk.conformance.case import Solution
-from acg_host.sdk.conformance.outcomes import Violation
+from acg_host.sdk.conformance.outcomes import Skip, Violation
 
 _Code = grpc.StatusCode
 _REASONS = {
@@ -69,22 +69,30 @@ class Client:
         try:
             return self.connection.call(method, request, timeout or self.entry.patience)
         except grpc.RpcError as error:
-            process, quiet = self.connection.process, error.code() == _Code.NOT_FOUND
-            words = (
-                process.post_mortem(0.2 * (error.code() == _Code.UNAVAILABLE)) if process else ""
-            )
-            raise Failed(method, error, "" if quiet else words) from None
+            raise self.failure(method, error) from None
 
-    def open(self, atomic: int, problem: Problem) -> None:
+    def failure(self, method: str, error: grpc.RpcError) -> Failed:
+        if (process := self.connection.process) is None or error.code() == _Code.NOT_FOUND:
+            return Failed(method, error, "")
+        return Failed(method, error, process.post_mortem(0.2 * (error.code() == _Code.UNAVAILABLE)))
+
+    def open(self, atomic: int, problem: Problem, timeout: float | None = None) -> None:
         request = pb.OpenRequest()
         Packer(None).problem(atomic, problem, request.problems.add())
-        self.call("Open", request)
+        self.call("Open", request, timeout)
 
     @contextlib.contextmanager
     def opened(self, problem: Problem) -> Iterator[int]:
         self.open(atomic := self.new_id(), problem)
-        yield atomic
-        self.call("Close", pb.CloseRequest(atomics=[atomic]))
+        try:
+            yield atomic
+        except Skip:
+            self.close(atomic)
+            raise
+        self.close(atomic)
+
+    def close(self, atomic: int, timeout: float | None = None) -> None:
+        self.call("Close", pb.CloseRequest(atomics=[atomic]), timeout)
 
     def solve_request(
         self, tasks: Sequence[Task], seconds: float, packer: Packer | None = None

@@ -10,7 +10,7 @@ from typing import Any
 from acg_host.model.errors import InputError
 from acg_host.model.network import Network
 from acg_host.runtime.process import ProcessCleanup
-from acg_host.sdk.conformance import answer_trials, call_trials, timing_trials
+from acg_host.sdk.conformance import answer_trials, bound_trials, call_trials, timing_trials
 from acg_host.sdk.conformance.case_generator import CaseGenerator
 from acg_host.sdk.conformance.client import Client
 from acg_host.sdk.conformance.fixture import FEATURES, Fixture
@@ -20,10 +20,14 @@ from acg_host.sdk.conformance.target import entry_for
 
 _TRIALS: dict[str, Callable[[Fixture], str]] = {
     "description": call_trials.description,
+    "atomic ids": call_trials.atomic_ids,
     "plain cases": answer_trials.plain,
     **{feature: partial(answer_trials.featuring, feature) for feature in FEATURES},
     "all together": answer_trials.mixed,
+    "arc bounds": bound_trials.arc_bounds,
+    "prefix bounds": bound_trials.prefix_bounds,
     "notes": answer_trials.notes,
+    "allowed limits": call_trials.allowed_limits,
     "open and close": call_trials.open_and_close,
     "large messages": call_trials.large_messages,
     "cache": call_trials.cache,
@@ -56,7 +60,7 @@ def check(
     watch: called as each trial ends.
     """
     __tracebackhide__ = True  # pytest then shows the caller's line and the message
-    entry, rules = entry_for(plugin, plugins), read_samples(samples)
+    entry, rules = entry_for(plugin, plugins), read_samples(samples, network)
     if cases < 1:
         raise InputError(f"The number of cases is {cases}. Give 1 or more.")
     if network and not network.arcs:

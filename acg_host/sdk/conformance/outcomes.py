@@ -35,4 +35,4 @@ class Violation(Exception):
 
 
 class Skip(Exception):
-    """A trial does not apply to this plugin."""
+    """A trial does not apply to this plugin, or could not be run on it."""

@@ -1,8 +1,10 @@
 """Makes a failing case small, one step at a time, for as long as it fails in the same way."""
 
+import json
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import TypeAlias
 
 import numpy as np
 
@@ -10,13 +12,14 @@ from acg_host.model.arrays import frozen
 from acg_host.sdk.conformance.case import Case, CaseQuery, Solution
 from acg_host.sdk.conformance.client import Client, Failed
 from acg_host.sdk.conformance.outcomes import Violation
-from acg_host.sdk.conformance.verifier import examine
+
+Examination: TypeAlias = Callable[[Client, Case], object]
 
 _SECONDS = 10
 _TOO_SLOW = ("no answer in time", "not exact")  # each further try would take as long again
 
 
-def shrink(client: Client, violation: Violation) -> Violation:
+def shrink(client: Client, violation: Violation, examine: Examination) -> Violation:
     end, start = time.monotonic() + _SECONDS, 0
     while violation.case and violation.reason not in _TOO_SLOW:
         steps = list(enumerate(_smaller(violation.case)))
@@ -24,7 +27,7 @@ def shrink(client: Client, violation: Violation) -> Violation:
         for index, case in steps[start:] + steps[:start]:
             if time.monotonic() > end:
                 return violation
-            if smaller := _fails_alike(client, case, violation):
+            if smaller := _fails_alike(client, case, violation, examine):
                 violation, start = smaller, index
                 break
         else:
@@ -32,7 +35,9 @@ def shrink(client: Client, violation: Violation) -> Violation:
     return violation
 
 
-def _fails_alike(client: Client, case: Case, violation: Violation) -> Violation | None:
+def _fails_alike(
+    client: Client, case: Case, violation: Violation, examine: Examination
+) -> Violation | None:
     try:
         if not client.connection.healthy(1):
             client.restart()
@@ -57,9 +62,9 @@ def _smaller(case: Case) -> Iterator[Case]:
         yield from (replace(case, asks=[other]) for other in simpler if other != ask)
     for index in range(len(rules) if len(rules) > 1 else 0):
         yield replace(case, problem=replace(problem, rules=rules[:index] + rules[index + 1 :]))
-    # A vendor's parameters may name a subset's elements, so those keep their numbers.
-    arcs = range(problem.topology.arcs)
-    if problem.structure == "subset" and any(rule.parameters for rule in rules):
+    # A vendor's parameters may name a subset's elements, or list arcs. Those keep their numbers.
+    arcs, given = range(problem.topology.arcs), [r.parameters for r in rules if r.parameters]
+    if given and (problem.structure == "subset" or any("[" in json.dumps(p) for p in given)):
         return
     needed = {arc for ask in case.asks for arc in ask.prefix}
     yield from (_without(case, arc) for arc in arcs if arc not in needed and len(arcs) > 1)
@@ -79,7 +84,11 @@ def _without(case: Case, gone: int) -> Case:
         arc_names=[old.arc_names[arc] for arc in kept if old.arc_names],
     )
     rules = [
-        rule if rule.values is None else replace(rule, values=frozen(rule.values[kept], np.float64))
+        replace(
+            rule,
+            values=None if rule.values is None else frozen(rule.values[kept], np.float64),
+            link_attributes={name: values[kept] for name, values in rule.link_attributes.items()},
+        )
         for rule in case.problem.rules
     ]
     return Case(

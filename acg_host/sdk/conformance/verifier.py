@@ -36,7 +36,7 @@ class Verifier:
         self._independent = all(map(oracle.knows, case.problem.rules))
         self.verdicts: dict[Solution, Verdict] = {}
         self.decided = False  # the plugin itself gave some verdict
-        self.found = 0  # queries that it last answered with a solution
+        self.found = self.proved = 0  # queries that it last answered with a solution, or a proof
         with showing(case):
             self._learn(list(oracle.solutions(case.problem) if solutions is None else solutions))
 
@@ -96,7 +96,7 @@ class Verifier:
         with showing(self.case):
             asks = self.case.asks
             found = [self._solution(answers, row, ask) for row, ask in enumerate(asks)]
-            self.found = int(answers.found.sum())
+            self.found, self.proved = int(answers.found.sum()), int((answers.proofs > 0).sum())
             return [
                 ask
                 for row, ask in enumerate(asks)
@@ -151,6 +151,16 @@ class Verifier:
         if found is not None and bound >= self.case.cost(found) - self._rounding(found):
             return True
         return bound == math.inf or bound >= ask.cutoff - _ROUNDING * abs(bound)
+
+    def vet_bound(self, bound: float, rivals: Iterable[Solution], what: str) -> None:
+        """`rivals` are the accepted solutions that the bound is on, and `what` says which."""
+        best = min(rivals, key=self.case.cost, default=None)
+        if best is not None and self.case.cost(best) < bound - self._rounding(best):
+            raise Violation(
+                "false lower bound",
+                f"it claimed that no path {what} costs less than {number(bound)}, but "
+                f"{list(best)} is accepted and costs {number(self.case.cost(best))}.",
+            )
 
     def _rounding(self, solution: Solution) -> float:
         return _ROUNDING * math.fsum([1e-3, *map(abs, self.case.costs[list(solution)])])
