@@ -8,11 +8,11 @@ CONTRACT := acg/atomic/v1/atomic.proto
 CARGO_TARGET_DIR := $(abspath $(BUILD)/rust)
 export CARGO_TARGET_DIR
 
-.PHONY: all go rust cpsat test test-go test-rust lint lint-go lint-rust lint-cpsat
+.PHONY: all go rust java cpsat gnpy test test-go test-rust lint lint-go lint-rust lint-cpsat lint-gnpy
 
-all: go rust cpsat
+all: go rust java cpsat gnpy
 test: test-go test-rust
-lint: lint-go lint-rust lint-cpsat
+lint: lint-go lint-rust lint-cpsat lint-gnpy
 
 go: $(BUILD)/hop-range
 
@@ -45,15 +45,29 @@ test-rust: rust
 lint-rust:
 	cd rust && cargo fmt --check
 
+java: $(BUILD)/java/samcra.jar
+
+$(BUILD)/java/samcra.jar: $(ROOT)/protos/$(CONTRACT) java/pom.xml $(wildcard java/src/main/java/*/*/*)
+	mvn --batch-mode --quiet --file java/pom.xml package
+	touch $@
+
 cpsat: $(BUILD)/cpsat/installed
 
+gnpy: $(BUILD)/gnpy/coronet.csv
+
+$(BUILD)/gnpy/coronet.csv: $(BUILD)/gnpy/installed $(ROOT)/examples/gnpy/coronet.py
+	$(@D)/bin/python $(ROOT)/examples/gnpy/coronet.py > $@.part
+	mv $@.part $@
+
 # The SDK is plain Python, so a .pth file lends it out without the host's other dependencies.
-$(BUILD)/cpsat/installed: $(ROOT)/examples/cpsat/requirements.txt
+$(BUILD)/%/installed: $(ROOT)/examples/%/requirements.txt
 	$(PYTHON) -m venv $(@D)
 	$(@D)/bin/python -m pip install --quiet --disable-pip-version-check --requirement $<
 	echo "$(abspath $(ROOT))" > "$$($(@D)/bin/python -c 'import site; print(site.getsitepackages()[0])')/acg_host.pth"
 	touch $@
 
-lint-cpsat: cpsat
-	cd $(ROOT) && $(abspath $(PYTHON)) -m mypy --python-executable build/cpsat/bin/python \
-	  --cache-dir build/cpsat/mypy --follow-imports silent examples/cpsat
+# GNPy has no type annotations.
+lint-gnpy: UNTYPED := --ignore-missing-imports
+lint-cpsat lint-gnpy: lint-%: $(BUILD)/%/installed
+	cd $(ROOT) && $(abspath $(PYTHON)) -m mypy --python-executable build/$*/bin/python $(UNTYPED) \
+	  --cache-dir build/$*/mypy --follow-imports silent examples/$*
