@@ -11,8 +11,10 @@ from typer import Argument, Option
 
 from acg_host.cli.options import Directed, PluginsFile
 from acg_host.cli.terminal import cell, count, say
+from acg_host.model.errors import InputError
 
 if TYPE_CHECKING:
+    from acg_host.model.network import Network
     from acg_host.sdk.conformance import Outcome
 
 
@@ -38,7 +40,6 @@ def check(
     seed: Annotated[int, Option(metavar="N", help="Another seed draws other cases.")] = 0,
 ) -> None:
     """Test all that a plugin declares, against enumeration on small cases."""
-    from acg_host.formats import read_network
     from acg_host.formats.text.documents import parse_document
     from acg_host.sdk import conformance
 
@@ -47,7 +48,7 @@ def check(
             plugin,
             plugins=plugins,
             samples=[parse_document(text, "--sample") for text in sample or ()],
-            network=read_network(network, directed=directed) if network else None,
+            network=_read(network, directed) if network else None,
             cases=cases,
             seed=seed,
             watch=_show,
@@ -59,6 +60,17 @@ def check(
     say(
         f"\nThe plugin conforms: {count(passed, 'trial')} passed, {len(outcomes) - passed} skipped."
     )
+
+
+def _read(file: Path, directed: bool | None) -> Network:
+    from acg_host.formats import read_network
+
+    try:
+        return read_network(file, directed=directed)
+    except ModuleNotFoundError as error:  # the SDK alone comes without the larger readers
+        raise InputError(
+            f"{file} cannot be read without {error.name}. Run `pip install {error.name}`."
+        ) from None
 
 
 def _show(outcome: Outcome) -> None:

@@ -52,6 +52,8 @@ def test_the_toolkit_checks_and_serves_a_plugin_without_the_host(toolkit, acme, 
     plugin = ["acme", "--plugins", acme / "plugins.yaml"]
     options = ["--sample", SAMPLE, "--network", acme / "links.csv", "--cases", "2"]
     assert "The plugin conforms" in run(*command, "check", *plugin, *options)
+    lacking = [*command, "check", *plugin, "--network", "topohub:sndlib/germany50"]
+    assert "pip install topohub" in subprocess.run(lacking, capture_output=True, text=True).stderr
     run(toolkit / "acg-sdk", "certs", "ca", tmp_path / "keys")
     serve = [*command, "serve", *plugin, "--listen", "127.0.0.1:0"]
     with subprocess.Popen(serve, stdout=subprocess.PIPE, text=True) as server:

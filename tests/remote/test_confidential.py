@@ -16,6 +16,7 @@ import acg_host as acg
 from acg_host.remote.gateway import AccessPolicy, Gateway
 from acg_host.runtime.discovery import discover
 from benchmarks.proxy import Proxy
+from tests.sdk import turns
 from tests.support import ROOT, all_paths, json_lines, plugins_file, run_acg, total
 
 EXAMPLE = ROOT / "examples" / "confidential"
@@ -59,6 +60,13 @@ MARKERS = {
     36.000123456: {"operator", "carrier"},  # the limit on latency
     "MARKED-PARAMETER": {"operator", "compliance"},
     "Bordeaux": {"operator", "carrier", "compliance"},  # multipulse is not granted names
+    "MARKED-COLOUR": {"operator", "turns"},  # of a link, in an attribute that its constraint names
+    "MARKED-COUNTRY": {"operator", "turns"},  # of a node
+    5.4321098765: {"operator", "turns"},
+    "MARKED-OWNER": {"operator"},  # in attributes that it does not name
+    "MARKED-ADDRESS": {"operator"},
+    "MARKED-HUB": {"operator"},  # a node and a link that it refers to
+    "MARKED-SPAN": {"operator"},
 }
 
 
@@ -85,6 +93,32 @@ def plant_markers(folder):
     )
 
 
+def plant_attributes(folder):
+    """A request for a vendor that is granted no names, and its plugins file."""
+    node = {"country": "MARKED-COUNTRY", "address": "MARKED-ADDRESS"}
+    link = {"colour": "MARKED-COLOUR", "owner": "MARKED-OWNER", "power": 5.4321098765, "cost": 1}
+    network = {
+        "nodes": [node | {"id": name} for name in ("A", "MARKED-HUB", "Z")],
+        "links": [
+            link | {"source": "A", "target": "MARKED-HUB", "name": "MARKED-SPAN"},
+            link | {"source": "MARKED-HUB", "target": "Z", "name": "last"},
+        ],
+    }
+    rule = {
+        "kind": "test.turns",
+        "link_attributes": ["colour", "power"],
+        "node_attributes": ["country"],
+        "watch": [{"$node": "MARKED-HUB"}, {"$link": "MARKED-SPAN"}],
+    }
+    hops = {"kind": "bound", "metric": "hops", "max": 2, "plugin": "multipulse"}
+    request = {"network": "graph.json", "source": "A", "target": "Z", "constraints": [rule, hops]}
+    (folder / "operator/graph.json").write_text(json.dumps(network))
+    (folder / "operator/turns.json").write_text(json.dumps(request))
+    (folder / "turns").mkdir()
+    entry = {"name": "turns", "command": ["python", turns.__file__]}
+    (folder / "turns/plugins.yaml").write_text(json.dumps({"plugins": [entry]}))
+
+
 def spellings(marker):
     yield str(marker).encode()
     if not isinstance(marker, str):
@@ -95,8 +129,9 @@ def spellings(marker):
 
 @pytest.fixture(scope="module")
 def seen(tmp_path_factory):
-    """All the bytes that reach each party, in a solve and then in one where a vendor crashes."""
+    """All the bytes that reach each party, in two solves and then in one where a vendor crashes."""
     plant_markers(folder := tmp_path_factory.mktemp("parties") / "example")
+    plant_attributes(folder)
     seen = defaultdict(bytearray)
 
     def serve(vendor, stack):
@@ -113,9 +148,9 @@ def seen(tmp_path_factory):
         proxy = stack.enter_context(Proxy(stack.enter_context(served).address, passes=tap))
         return {"name": vendor, "address": proxy.address, "names": entry.names}
 
-    def solve(entries):
+    def solve(entries, file="request.yaml"):
         plugins, log = plugins_file(folder, *entries, installed=False), folder / "audit.jsonl"
-        request = folder / "operator" / "request.yaml"
+        request = folder / "operator" / file
         done = run_acg("solve", request, "--plugins", plugins, "--audit-log", log, "--explain")
         seen["operator"] += (done.stdout + done.stderr).encode() + log.read_bytes()
         for line in log.read_bytes().splitlines():
@@ -125,6 +160,7 @@ def seen(tmp_path_factory):
     with ExitStack() as stack:
         entries = [serve(vendor, stack) for vendor in VENDORS]
         assert solve(entries) == 0
+        assert solve([serve("turns", stack), *entries], "turns.json") == 0
         rewrite(folder / "carrier/latency.csv", ("MARKED-LINK,1", "x,MARKED-LINK"))
         assert solve([serve("carrier", stack), *entries[1:]]) == 4
     return seen
@@ -148,4 +184,6 @@ def test_the_taps_do_see_what_is_meant_to_travel(seen):
     assert "carrier" in sightings(seen, 36.000123456)
     assert "carrier" in sightings(seen, "MARKED-LINK")
     assert "compliance" in sightings(seen, "MARKED-PARAMETER")
+    for marker in ("MARKED-COLOUR", "MARKED-COUNTRY", 5.4321098765):
+        assert "turns" in sightings(seen, marker)
     assert sightings(seen, "Bordeaux") == MARKERS["Bordeaux"]
