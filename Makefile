@@ -34,6 +34,7 @@ $(PCC_MOCK): | interop-peers
 	  -Dartifact=org.opendaylight.bgpcep:pcep-pcc-mock:0.18.0:jar:executable
 
 interop: install interop-peers $(PCC_MOCK)
+	$(MAKE) -C plugins --jobs 2 java gnpy lint-gnpy PYTHON=$(abspath $(BIN))/python
 	$(BIN)/pytest tests/interop
 
 build/sanitized/built: .venv/installed $(NATIVE)

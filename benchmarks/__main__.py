@@ -19,7 +19,7 @@ TABLES = (
     "routes",
     "placement",
 )
-FIGURES = ("reading", "remote", "service", "cluster", "pce")
+FIGURES = ("reading", "remote", "queries", "service", "cluster", "pce")
 
 
 def main() -> None:
