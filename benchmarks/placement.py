@@ -18,6 +18,7 @@ import acg_host as acg
 from acg_host.search.master.loading import preload_master
 from benchmarks.setup import Setup, table
 
+_SLOWEST_LP = "synth100"  # which only a full run waits for
 _STRETCH, _LABELS = 2, 3  # a demand's delay, as a multiple of its least; and its label stack
 
 
@@ -166,15 +167,17 @@ def run(setup: Setup) -> Iterator[str]:
     if not files:
         yield "This part needs --data."
         return
+    chosen = [file for file in files if setup.full or file.stem != _SLOWEST_LP]
     preload_master().join()  # as SciPy is loaded before the LP is timed
     with acg.Host() as host:
         header = ["matrix", "demands", "LP", "busiest link", "our bound", "s", "LP s", "CSPF"]
-        yield table(header, [unconstrained(host, file) for file in files])
+        yield table(header, [unconstrained(host, file) for file in chosen])
     synth50, spawn = files[0].with_name("synth50.graph"), multiprocessing.get_context("spawn")
     with ProcessPoolExecutor(1, spawn, max_tasks_per_child=1) as fresh:
         rows = [
             fresh.submit(constrained, synth50, limited, parts).result()
             for limited in (False, True)
             for parts in (1, 10)
+            if setup.full or parts == 1 or not limited
         ]
     yield table(["matrix", "demands", "busiest link", "gap", "s", "CPU s", "peak MB"], rows)

@@ -9,6 +9,7 @@ from acg_host.contract.wire import Notes
 from acg_host.host.plan import Plan
 from acg_host.host.results import result_of
 from acg_host.host.supervision import Supervision
+from acg_host.model import interrupts
 from acg_host.model.arrays import Ints, Ragged
 from acg_host.model.deadline import Deadline
 from acg_host.model.errors import InputError, Interrupted, PluginError
@@ -54,6 +55,8 @@ class RequestRun:
     def run(self) -> Result:
         try:
             self._plugins.persist(self._attempt, self._forget)
+            result = self._result()  # of many routes, this takes long enough to meet Ctrl-C
+            interrupts.checkpoint()
         except KeyboardInterrupt:
             result = self._result()
             proven = result.status in ("optimal", "infeasible")
@@ -65,7 +68,7 @@ class RequestRun:
                 self._result(), status="error", lower_bound=None, reason=str(error)
             )
             raise
-        return self._result()
+        return result
 
     def _attempt(self) -> None:
         plan = self._plan

@@ -10,6 +10,7 @@ from acg_host.host.placement.left_out import LeftOut
 from acg_host.host.placement.plan import PlacementPlan
 from acg_host.host.results import link_names
 from acg_host.host.supervision import Supervision
+from acg_host.model import interrupts
 from acg_host.model.arrays import Floats
 from acg_host.model.deadline import Deadline
 from acg_host.model.demands import DemandReport, Placement, PlacementRequest
@@ -46,6 +47,8 @@ class PlacementRun:
         stopped: Any  # the errors carry it where they would a Result
         try:
             self._plugins.persist(self._attempt, lambda: self._incumbent.forget_proofs())
+            placement = self._placement(self._why_stopped())
+            interrupts.checkpoint()
         except KeyboardInterrupt:
             stopped = self._placement("Interrupted.")
             raise Interrupted(stopped) from None
@@ -54,11 +57,14 @@ class PlacementRun:
             stopped = self._placement("A plugin failed.")
             error.result = replace(stopped, status="error", lower_bound=None, reason=str(error))
             raise
+        return placement
+
+    def _why_stopped(self) -> str:
         cancel = self._deadline.cancel
         if cancel and cancel.is_set():
-            return self._placement("The search was cancelled.")
+            return "The search was cancelled."
         late = f"The time limit was reached.{self._plugins.silence}"
-        return self._placement(late if self._deadline.expired else "")
+        return late if self._deadline.expired else ""
 
     def _start_afresh(self) -> None:
         self._traffic = traffic = self._plan.traffic(self._plugins)

@@ -37,7 +37,8 @@ class Alternatives:
     @property
     def routes(self) -> list[Ints]:
         """The ranked routes, and after them the best others that were met."""
-        others = self._candidates()[: self._wanted - len(self.ranked)]
+        others = sorted((part[-1] for part in self._parts), key=lambda route: route.cost)
+        del others[self._wanted - len(self.ranked) :]
         routes = [*self.ranked, *(route.arcs for route in others if route.arcs is not None)]
         return list({arcs.tobytes(): arcs for arcs in routes}.values())
 
@@ -98,15 +99,11 @@ class Alternatives:
             key = route.cost if settled else route.bound
             heapq.heappush(self._parts, (key, not settled, next(self._order), query, route))
 
-    def _candidates(self) -> list[Route]:
-        found = (route for *_, route in self._parts if route.arcs is not None)
-        return sorted(found, key=lambda route: route.cost)
-
     def _useless_from(self, spare: Route | None = None) -> float:
         """The cost up to which enough routes are in hand, without the `spare` one."""
         missing = self._wanted - len(self.ranked)
-        costs = [route.cost for route in self._candidates() if route is not spare]
-        return costs[missing - 1] if len(costs) >= missing else self._cutoff
+        costs = sorted([part[-1].cost for part in self._parts if part[-1] is not spare])
+        return min(costs[missing - 1], self._cutoff) if len(costs) >= missing else self._cutoff
 
     def _forget_useless(self) -> None:
         limit = self._useless_from()

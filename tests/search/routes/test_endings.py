@@ -1,5 +1,6 @@
 """What is left of a search for several routes that is stopped, or whose plugin fails."""
 
+import pkgutil
 import random
 import signal
 import threading
@@ -13,6 +14,7 @@ import acg_host as acg
 from tests.runtime.faults.rig import ALWAYS, ROUTES, Script, host_for
 
 FAST = [acg.Bound("delay", max=5)]  # which leaves two of the three routes
+ENDS = ROUTES.nodes[0], ROUTES.nodes[-1]
 WIDE = acg.Network(
     ROUTES.nodes, ROUTES.tails, ROUTES.heads, ROUTES.metrics | {"capacity": np.full(6, 10)}
 )
@@ -53,6 +55,27 @@ def test_ctrl_c_gives_the_best_placement_so_far(host, crowded, news):
     assert placement.carried > 0.5 * placement.offered
     assert placement.reason.startswith("Interrupted.")
     assert_within_capacity(placement)
+
+
+@pytest.mark.parametrize(
+    ("step", "ask"),
+    [
+        ("routes.runs.PathReport", lambda host: host.solve(WIDE, *ENDS, alternatives=1)),
+        ("placement.run.DemandReport", lambda host: host.place(WIDE, [acg.Demand(*ENDS, 1)])),
+    ],
+)
+def test_ctrl_c_while_the_answer_is_put_together_does_not_lose_it(host, monkeypatch, step, ask):
+    report = pkgutil.resolve_name(f"acg_host.host.{step}")
+
+    def interrupted(*fields):
+        monkeypatch.undo()
+        signal.raise_signal(signal.SIGINT)
+        return report(*fields)
+
+    monkeypatch.setattr(f"acg_host.host.{step}", interrupted)
+    with pytest.raises(acg.Interrupted) as caught:
+        ask(host)
+    assert caught.value.result.status == "optimal"
 
 
 def test_no_time_at_all_proves_nothing_and_drops_no_constraint(host, crowded):
