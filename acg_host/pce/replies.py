@@ -94,14 +94,17 @@ def without_route(request: PathRequest, intent: Intent, decision: Decision) -> b
     return outgoing.no_path(request, reasons, unmet)
 
 
-def update_attributes(intent: Intent, decision: Decision) -> list[Object]:
+def update_attributes(intent: Intent, decision: Decision, segment_routing: bool) -> list[Object]:
     """An update restates what is intended, or a router may fall back on its defaults.
 
-    But no METRIC: pathd would take it for its own without the P flag, and so make a bound optional.
+    But pathd takes any METRIC that it is sent for optional, and any BANDWIDTH for mandatory.
     """
+
+    def is_restated(item: Object) -> bool:
+        if item.object_class == ObjectClass.BANDWIDTH:
+            return item.mandatory or not segment_routing
+        return item.object_class in ATTRIBUTE_CLASSES - {ObjectClass.METRIC}
+
     skipped = _skipped(intent, decision)
-    return [
-        item._replace(ignored=item in skipped)
-        for item in intent.objects
-        if item.object_class in ATTRIBUTE_CLASSES - {ObjectClass.METRIC} and item.object_type == 1
-    ]
+    restated = (item for item in intent.objects if item.object_type == 1 and is_restated(item))
+    return [item._replace(ignored=item in skipped) for item in restated]

@@ -221,15 +221,16 @@ def _answers_update(lsp: Lsp, report: Report) -> bool:
 
 
 def _inherit(lsp: Lsp, promise: Lsp, first: Report) -> None:
-    """What a request had goes on counting if its first report lacks it, or only its P flag."""
+    """What a request had goes on counting if its first report lacks it, or flips its P flag."""
     asked, stated = promise.intent.objects, {item.object_class for item in first.attributes}
     lsp.inherited = tuple(
         item
         for item in asked
         if not stated or (item.object_class in _SELDOM_REPEATED and item.object_class not in stated)
     )
-    weakened = [o for o in asked if o.mandatory and o._replace(mandatory=False) in first.attributes]
-    lsp.echoes = (*promise.echoes, *((item.body, item) for item in weakened))
+    flipped = [o for o in asked if o._replace(mandatory=not o.mandatory) in first.attributes]
+    flipped = [item for item in flipped if item not in first.attributes]
+    lsp.echoes = (*promise.echoes, *((item.body, item) for item in flipped))
 
 
 def _intended(lsp: Lsp, report: Report) -> tuple[Object, ...]:

@@ -30,6 +30,7 @@ from acg_host.pce.pcep.incoming import read_errors
 from acg_host.pce.pcep.opening import Open, Timers, read_open, read_timers, write_open
 
 OPEN_WAIT = KEEP_WAIT = 60.0  # seconds
+_PCEP_PORT = 4189
 _MOST_UNSENT = 8 << 20  # bytes for a peer that does not read
 _MOST_STRAYS, _STRAY_SECONDS = 5, 60  # unknown messages, and unknown requests
 _LINGER_SECONDS, _CHUNK = 0.5, 1 << 16
@@ -63,6 +64,9 @@ class Session:
         self._log, self._metrics = log, metrics
         self.task = asyncio.current_task()
         self.offer = Open(Timers(0, 0))  # the peer's Open
+        # pathd never reads again after a PCErr that starts with an RP or SRP. Few other routers
+        # connect from PCEP's own port, and they lose nothing by being told an error twice.
+        self._may_be_pathd = writer.get_extra_info("peername")[1] == _PCEP_PORT
         self.established = False
         self.interruption: Ended | None = None
         self._last_sent, self._ending = 0.0, False
@@ -94,7 +98,7 @@ class Session:
         self, refusal: Refusal, about: Iterable[Object] = (), missing: Sequence[int] = ()
     ) -> None:
         """Sends the PCErr. Raises Ended where the RFCs say that the session cannot go on."""
-        self.send(outgoing.error(refusal.error, about, missing))
+        self.send(outgoing.error(refusal.error, about, missing, leading=self._may_be_pathd))
         self._metrics.errors.inc()
         if not self.established:
             raise Ended(str(refusal))

@@ -164,7 +164,7 @@ class Upkeep:
         assert peer.session
         lsp.pending = peer.last_srp_id = peer.last_srp_id % _LAST_SRP_ID + 1
         lsp.hops, lsp.updated_at = hops, time.monotonic()
-        attributes = update_attributes(lsp.intent, decision)
+        attributes = update_attributes(lsp.intent, decision, lsp.segment_routing)
         peer.session.send(
             outgoing.update(lsp.pending, lsp.plsp_id, lsp.setup_type, hops, attributes)
         )

@@ -122,7 +122,7 @@ class Lab(contextlib.ExitStack):
                 *(sys.executable, "-m", "acg_host", "pce", "--ted-command", export),
                 *("--listen", f"{PCE_ADDRESS}:4189", "--peer", HEAD_END_ID),
                 *("--policy", HERE / "policy.yaml", "--plugins", HERE / "plugins.yaml"),
-                *("--metrics", "9189", *flags),
+                *("--metrics", "9189", "--time-limit", "25", *flags),  # pathd waits for 30 s
             ],
             stdout=subprocess.PIPE,
             **options,
@@ -224,7 +224,7 @@ def _stop(process: subprocess.Popen[str]) -> None:
 def main() -> None:
     if os.geteuid() or not (DAEMONS / "pathd").exists():
         sys.exit("The lab needs root, and FRRouting. Run `make lab` as root.")
-    for number in (signal.SIGTERM, signal.SIGHUP):
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, signal.default_int_handler)
     try:
         with contextlib.suppress(KeyboardInterrupt), Lab() as lab:

@@ -1,5 +1,6 @@
 """Real pathd in the lab of examples/lab. What passes between it and the PCE is read by tshark."""
 
+import contextlib
 import queue
 import re
 import signal
@@ -7,9 +8,12 @@ import subprocess
 import sys
 import threading
 import time
+from ipaddress import ip_network
 
 import pytest
 
+from acg_host import InputError
+from acg_host.pce.listening import listen
 from examples.lab.lab import HEAD_END, HERE, PATIENCE, Lab
 from tests.interop.tshark import follow
 from tests.pce import wire
@@ -36,15 +40,15 @@ class Capture:
         for message in follow(lines):
             self._messages.put(message)
 
-    def next(self, kind, labels=None):
-        """No PCErr, and nothing malformed, may come before it."""
+    def next(self, kind, labels=None, refusals=False):
+        """Nothing malformed may come before it, and no PCErr unless refusals are expected."""
         end = time.monotonic() + PATIENCE
         while True:
             message = self._messages.get(timeout=max(0, end - time.monotonic()))
             assert "amiss" not in message
-            assert message["msg"] != [str(wire.PCERR)], message
             if message["msg"] == [str(kind)] and labels in (None, message.get(LABELS, [])):
                 return message
+            assert refusals or message["msg"] != [str(wire.PCERR)], message
 
     def update(self, labels):
         """When it was sent. The router must answer with that route, and still require its bound."""
@@ -100,7 +104,29 @@ def test_pathd_gets_a_route_under_a_vendors_rule_and_keeps_getting_one(lab):
     assert pce.wait(PATIENCE) == 0
     lab.ip("brussels", "link set dev amsterdam down")
     lab.start_pce()
-    capture.update(BY_FRANKFURT)
+    capture.next(wire.PCRPT, BY_FRANKFURT)
+
+
+def test_refusals_leave_pathd_listening_and_optional_wishes_optional(lab):
+    """With TCP-MD5, where the kernel has it."""
+    conf, flags = (HERE / "pathd.conf").read_text(), []
+    with contextlib.suppress(InputError):
+        listen("127.0.0.1:0", {ip_network("127.0.0.1"): b"sesame"})[0].close()
+        (keys := lab.folder / "keys").write_text("sesame\n")
+        conf = conf.replace("    source-address", "    tcp-md5-auth sesame\n    source-address")
+        flags = ["--md5-keys", keys]
+    capture, _ = Capture(lab), lab.start_pce(*flags)
+    lab.start_pathd(conf.replace("bandwidth 100000000 required", "objective-function mlp required"))
+    assert capture.next(wire.PCERR)["error.type"][-1] == "4"
+
+    policy = [*GOLD[:3], "policy color 2 endpoint 192.0.2.4", GOLD[-1]]
+    lab.ask(HEAD_END, *policy, "bandwidth 2000000000")
+    assert "1" in capture.next(wire.PCREP, ["16004"], refusals=True)["obj.hdr.flags.i"]
+    capture.next(wire.PCRPT, ["16004"], refusals=True)
+    lab.ip("paris", "link set dev frankfurt down")
+    update = capture.next(wire.PCUPD, refusals=True)
+    assert update.get(LABELS) == ["16004"]
+    assert capture.next(wire.PCRPT, refusals=True)[SRP_ID] == update[SRP_ID]
 
 
 def test_the_lab_prints_what_the_manual_shows_and_leaves_nothing_behind():

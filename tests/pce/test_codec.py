@@ -97,6 +97,16 @@ def test_rounding_to_32_bits_never_tightens_a_limit():
     assert read_bandwidth(only(wire.bandwidth(12.5e9))) == 12_499_999_744
 
 
+def test_an_error_can_also_lead_its_message_as_pathd_needs():
+    about = read_objects(wire.rp(5))
+    for leading, classes in (
+        (False, [wire.RP, wire.ERROR]),
+        (True, [wire.ERROR, wire.RP, wire.ERROR]),
+    ):
+        sent = wire.Received(outgoing.error(Error.UNSUPPORTED_PARAMETER, about, leading=leading))
+        assert ([each[0] for each in sent.objects], sent.error, sent.number) == (classes, (4, 4), 5)
+
+
 def test_hops_come_back_as_they_were_written():
     segments = (Segment(16003, "192.0.2.3"), Segment(15000, "", ENDS), Segment(1048575))
     for hops in (segments, (Ipv4Hop("198.51.100.2"),), ()):

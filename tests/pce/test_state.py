@@ -181,6 +181,14 @@ def test_what_a_request_required_stays_required_in_reports_without_the_p_flag(pc
     assert moves(pce, router) == [(1, [])]
 
 
+def test_an_optional_bandwidth_stays_optional_though_pathd_requires_what_it_is_sent(pce, router):
+    router.report(1, router.ask(bandwidth(2e9, required=False)).hops, bandwidth(2e9))
+    assert moves(pce, router) == []
+    pce.change(cut((2, 6)))
+    update = router.receive()
+    assert (update.hops, update.bodies(wire.BANDWIDTH)) == ([16006], [])
+
+
 def test_no_link_is_promised_twice(pce):
     routers = [pce.router() for _ in range(4)]
     for router in routers:

@@ -57,10 +57,13 @@ def update(
     return write_message(MessageType.UPDATE, [srp, lsp, ero(hops), *_sorted(attributes)])
 
 
-def error(code: Error, about: Iterable[Object] = (), missing: Iterable[int] = ()) -> bytes:
+def error(
+    code: Error, about: Iterable[Object] = (), missing: Iterable[int] = (), leading: bool = False
+) -> bytes:
     """about: objects among which an RP, SRP or LSP says what was refused.
 
     missing: the numbers of the requests that an SVEC named in vain.
+    leading: the error is also stated by itself, ahead of any RP or SRP, as the grammar allows.
     """
     body = struct.pack("!xxBB", *code.value)
     body += b"".join(write_tlv(TlvType.REQUEST_MISSING, struct.pack("!I", n)) for n in missing)
@@ -70,7 +73,9 @@ def error(code: Error, about: Iterable[Object] = (), missing: Iterable[int] = ()
         if size := _IDENTIFYING_BYTES.get(item.object_class):
             side = after if item.object_class == ObjectClass.LSP else before
             side.append(Object(item.object_class, item.body[:size].ljust(size, b"\0")))
-    return write_message(MessageType.ERROR, [*before, Object(ObjectClass.ERROR, body), *after[:1]])
+    stated = Object(ObjectClass.ERROR, body)
+    first = [stated] if leading and before else []
+    return write_message(MessageType.ERROR, [*first, *before, stated, *after[:1]])
 
 
 def notification(notice: Notice) -> bytes:
