@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import islice
 
 from acg_host.cli.terminal import cell, columns, count
-from acg_host.host.caveats import compared_metrics
+from acg_host.host.caveats import compared_metrics, used_metrics
 from acg_host.host.structures.spanning_tree import descent
 from acg_host.model import wording
 from acg_host.model.numbers import show
@@ -32,7 +32,16 @@ def brief(request: Request, result: Result) -> str:
     elif result.arcs is not None:
         detail = f" {route_words(request, result.nodes or (), result.arcs)}"
     conflict = "\n" + _conflict(request, result.conflict) if result.conflict else ""
-    return f"{headline(request, result)}:{detail}{conflict}"
+    first, *others = f"{headline(request, result)}:{detail}{conflict}".split("\n")
+    return "\n".join([first + _derived_limits(request), *others])
+
+
+def _derived_limits(request: Request) -> str:
+    """A line for a row does not list its constraints, which is where they are otherwise marked."""
+    network = request.network
+    metrics = set(used_metrics(request)) - {network.metric_name(request.objective)}
+    derived = sorted(metrics & network.derived)
+    return f" (on derived {', '.join(derived)})" if derived else ""
 
 
 def full(request: Request, result: Result) -> str:
@@ -88,6 +97,7 @@ def _several(request: Request, result: Result, notes: bool) -> list[str]:
     for rank, path in enumerate(paths):
         sums = (
             f"{wording.plain_name(network, metric)} {show(total, network._unit(metric))}"
+            + wording.derived_mark(network, metric)
             for metric in metrics
             if (total := path.metrics.get(metric)) is not None
         )

@@ -146,6 +146,9 @@ def test_a_derived_metric_is_marked(acg):
     printed = acg(f"solve net {ENDS} --minimize delay --max distance=900", {"net": gml("", "", "")})
     assert "ms (derived)" in printed.out.splitlines()[0]
     assert "distance <= 900 (derived)" in printed.out
+    rows = acg("solve net --requests asks", {"asks": "from,to,max_delay\nOSL,HEL,9\nOSL,HEL,1\n"})
+    assert rows.out.count("(on derived delay)") == 2
+    assert acg(f"solve net {ENDS} --max delay=9 --alternatives 2").out.count("ms (derived):") == 2
 
 
 def test_inspect_gives_each_column_its_role(acg):

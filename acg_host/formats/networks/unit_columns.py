@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from functools import partial
+from itertools import islice
 
 from acg_host.formats.networks.selection import Field
 from acg_host.formats.text.headings import heading_unit
@@ -11,6 +12,7 @@ from acg_host.model.metric_names import measure, snake
 from acg_host.model.units import dimension, read_unit
 
 _HEADING = re.compile(r"(?:(.+)_)?(units?|uom|currency|ccy)(?:_column_\d+)?")
+_MOST = 64  # such columns, since each is compared with all others
 _IGP = re.compile("igp|ospf|is_?is|^te_")  # such a cost is no money
 
 
@@ -22,20 +24,19 @@ def with_unit_columns(
     `names` has those of the fields that may be metrics.
     """
     joined, served = list(fields), defaultdict(list)
-    for column, name in names.items():
-        if match := _HEADING.fullmatch(name):
-            units = {cell.strip() for cell in set(fields[column].cells())} - {""}
-            kinds = {dimension(read_unit(unit, True)) for unit in units}
-            if match[2] in ("currency", "ccy") and len(units) > 1:  # known or not, they differ
-                kinds = {"money"}
-            if len(kinds) != 1 or "" in kinds:
-                continue
-            (kind,) = kinds
-            for other in _served(column, match[1], kind, fields, names):
-                if not heading_unit(joined[other].heading) and joined[other] is fields[other]:
-                    cells = partial(_joined, fields[other], fields[column])
-                    joined[other] = fields[other]._replace(cells=cells)
-                    served[column].append(names[other])
+    matches = ((i, match) for i, name in names.items() if (match := _HEADING.fullmatch(name)))
+    for column, match in islice(matches, _MOST):
+        units = {cell.strip() for cell in set(fields[column].cells())} - {""}
+        kinds = {dimension(read_unit(unit, True)) for unit in units}
+        if match[2] in ("currency", "ccy") and len(units) > 1:  # known or not, they differ
+            kinds = {"money"}
+        if len(kinds) != 1 or "" in kinds:
+            continue
+        for other in _served(column, match[1], kinds.pop(), fields, names):
+            if not heading_unit(joined[other].heading) and joined[other] is fields[other]:
+                cells = partial(_joined, fields[other], fields[column])
+                joined[other] = fields[other]._replace(cells=cells)
+                served[column].append(names[other])
     return joined, dict(served)
 
 

@@ -7,6 +7,7 @@ import io
 import re
 import warnings
 import zipfile
+from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date, time, timedelta
 from functools import lru_cache
@@ -149,16 +150,17 @@ def _shown_unit(form: str) -> tuple[str, int]:
 
 def _forget_stray_currencies(rows: list[Row], headings: Row) -> None:
     """People format only some prices, or leave their country's sign under a heading in another."""
-    for column, heading in enumerate(headings):
-        cells = [row[column] for row in rows if column < len(row) and row[column][:1].isdigit()]
-        prices = [cell for cell in cells if isinstance(cell, _Price)]
-        is_one = len({split_quantity(price)[1] for price in prices}) == 1
-        if is_one and (
-            len(prices) < len(cells) or heading_unit(heading) or measure(heading) != "money"
-        ):
-            for row in rows:
-                if column < len(row) and isinstance(row[column], _Price):
-                    row[column] = split_quantity(row[column])[0]
+    holders: dict[int, list[Row]] = defaultdict(list)
+    for row in rows:
+        for column, cell in enumerate(row):
+            if cell[:1].isdigit():
+                holders[column].append(row)
+    for column, held in holders.items():
+        priced, heading = [r for r in held if isinstance(r[column], _Price)], headings[column]
+        is_one = len({split_quantity(row[column])[1] for row in priced}) == 1
+        is_stray = len(priced) < len(held) or heading_unit(heading) or measure(heading) != "money"
+        for row in priced if is_one and is_stray else ():
+            row[column] = split_quantity(row[column])[0]
 
 
 def _table(sheet: Any, xml: bytes, header: Header, name: str) -> tuple[Table, list[str]]:
