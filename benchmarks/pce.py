@@ -34,7 +34,7 @@ NODES, LINKS = 500, 1000
 SRGB, ADJACENCY_SIDS = 16_000, 100_000
 BANDWIDTH = Object(ObjectClass.BANDWIDTH, pack("!f", 1.25e7), mandatory=True)  # 100 Mb/s
 LEAST_TE = metric_object(Metric(MetricType.TE, 0, computed=True))._replace(mandatory=True)
-PATIENCE = 900  # seconds
+PATIENCE, DEAD_SECONDS = 900, 4  # a router would give up after four keepalives of 1 s
 
 Link: TypeAlias = tuple[int, int]
 
@@ -73,6 +73,7 @@ class Backbone:
         if failed:
             self._live[failed] = self._live[failed[::-1]] = 0
         self._before = dijkstra(self._live, return_predecessors=True)[1]
+        self.published_at = time.monotonic()
         new.replace(self.file)
 
     def tunnel(self, source: int, rng: random.Random, bounded: bool) -> pcc.Tunnel:
@@ -163,33 +164,33 @@ def overhead(backbone: Backbone, port: int, rounds: int) -> dict[str, float]:
 async def failures(
     backbone: Backbone, served: Served, routers: Sequence[pcc.Router], count: int
 ) -> dict[str, float]:
-    """The busiest link fails, and the one before it comes back. A lost session is an error."""
+    """The busiest link fails, and the one before it comes back. A closed session is an error."""
     tunnels, port = [t for router in routers for t in router.tunnels], _port(served)
     started = time.monotonic()
     sessions = [asyncio.create_task(router.run(port)) for router in routers]
 
-    async def settled(changes: int) -> dict[str, float]:
+    async def settled(changes: int) -> None:
         async with asyncio.timeout(PATIENCE):
             while True:
                 for session in sessions:
                     if session.done():
-                        raise AssertionError("a session was lost") from session.exception()
+                        raise AssertionError("a session was closed") from session.exception()
                 now = await asyncio.to_thread(series, served)
                 await asyncio.sleep(0.25)
                 read = now['network_reads_total{outcome="accepted"}'] == changes
                 if read and not now["reviews_waiting"] and all(t.hops for t in tunnels):
-                    return now
+                    return
 
     await settled(0)
     figures = {"sessions": len(routers), "lsps": len(tunnels)}
     first_seconds, rounds = max(t.updated_at for t in tunnels) - started, []
     for change in range(1, count + 1):
-        routes = list(map(backbone.route, tunnels))
+        routes = await asyncio.to_thread(list, map(backbone.route, tunnels))  # the routers go on
         ((busiest, _),) = Counter(link for route in routes for link in route).most_common(1)
         hit = [tunnel for tunnel, route in zip(tunnels, routes, strict=True) if busiest in route]
-        backbone.publish(failed=busiest)
-        started = time.monotonic()
-        now = await settled(change)
+        await asyncio.to_thread(backbone.publish, busiest)
+        started = backbone.published_at
+        await settled(change)
         waits = [tunnel.updated_at - started for tunnel in hit]
         if min(waits) < 0:
             raise AssertionError("a tunnel on the failed link got no update")
@@ -204,7 +205,7 @@ async def failures(
         "route_all_s": first_seconds,
         **dict(zip(names, map(statistics.median, zip(*rounds, strict=True)), strict=False)),
         **{f"memory_mib_after_failure_{n}": each[-1] for n, each in enumerate(rounds, 1)},
-        "sessions_lost": len(routers) - now["sessions"],
+        "sessions_lost": sum(router.longest_silence > DEAD_SECONDS for router in routers),
         "longest_silence_at_1_s_keepalive": max(router.longest_silence for router in routers),
     }
 
