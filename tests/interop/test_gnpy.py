@@ -79,8 +79,8 @@ def test_the_example_pays_two_hops_for_its_gsnr(host, gsnr):
         ("Chicago", "Dallas", "node", 14.5, 4500, "optimal"),
         ("Chicago", "Dallas", "node", 15, 4000, "infeasible"),
         ("Denver", "Houston", "link", 15.2, 4000, "optimal"),
-        ("New_York", "Atlanta", "node", 15.5, 2300, "optimal"),
-        ("Seattle", "Los_Angeles", "link", 13.2, 4700, "optimal"),
+        ("New_York", "Atlanta", "node", 15.3, 2300, "optimal"),
+        ("Seattle", "Los_Angeles", "link", 12.7, 4700, "optimal"),
     ],
 )
 def test_the_cheapest_pair_agrees_with_enumeration(

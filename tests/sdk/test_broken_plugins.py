@@ -135,10 +135,11 @@ def test_a_plugin_without_health_is_told_where_to_get_it():
         assert "grpc/health/v1/health.proto" in str(failure_of(address))
 
 
-def test_a_blocked_serving_thread_is_named(monkeypatch):
+@pytest.mark.parametrize("name", ["Deaf", "Sound"], ids=["slow", "quick"])
+def test_a_blocked_serving_thread_is_named(monkeypatch, name):
     only(monkeypatch, "cancellation")
     monkeypatch.setattr("acg_host.sdk.conformance.timing_trials._GRACE", 1)
-    failure = failure_of([broken.__file__, "Deaf", "one thread"])
+    failure = failure_of([broken.__file__, name, "one thread"])
     assert failure.reason == "blocked while busy", failure
     assert "Health gave no answer" in str(failure)
 

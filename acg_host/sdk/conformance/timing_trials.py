@@ -4,7 +4,7 @@ import contextlib
 import math
 import time
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from threading import Event
 
 import grpc
@@ -20,8 +20,9 @@ from acg_host.sdk.conformance.workload import MOST_QUERIES, Workload, keeps_work
 
 _GRACE = 3  # seconds past a budget, which leaves room for a busy machine
 _SLICES = (0, 1e-4, 0.01, 0.05)
-_LONG, _LONG_ENOUGH = 10, 1.5  # a long call's work, as a multiple of the grace
-_PROBES, _PAUSE = 2, 0.1  # of a busy plugin; the first may overtake the long call
+_LONG, _LONG_ENOUGH = 10, 2  # a long call's work, as a multiple of the grace
+_MANY_QUERIES = 500_000  # a batch has more only if it would not be long enough
+_PROBES, _PAUSE = 3, 0.05  # of a busy plugin; the first may overtake the long call
 
 
 def deadlines(fixture: Fixture) -> str:
@@ -96,9 +97,9 @@ def _long_batch(client: Client, workload: Workload) -> int:
     timed = "budget" in client.abilities
     with _in_time("overran its budget", _overrun(None)) if timed else contextlib.nullcontext():
         each = workload.seconds_per_query(_GRACE if timed else None)
-    if each * MOST_QUERIES < _LONG_ENOUGH * _GRACE:
+    if (least := _LONG_ENOUGH * _GRACE / each) > MOST_QUERIES:
         raise Skip("no batch keeps it busy for long enough")
-    return min(math.ceil(_LONG * _GRACE / each), MOST_QUERIES)
+    return math.ceil(max(least, min(_LONG * _GRACE / each, _MANY_QUERIES)))
 
 
 def _interrupt(client: Client, request: pb.SolveRequest, easy: Case, workload: Workload) -> bool:
@@ -106,14 +107,18 @@ def _interrupt(client: Client, request: pb.SolveRequest, easy: Case, workload: W
     cancel, began = Event(), time.monotonic()
     _probe(client, easy, client.entry.patience)
     allowed = _GRACE + 2 * (time.monotonic() - began)
+    pause = _PAUSE + _delivery(client, request)
     with ThreadPoolExecutor(1) as pool:
         timeout = request.seconds + client.entry.patience
         call = pool.submit(client.connection.call, "Solve", request, timeout, cancel.is_set)
         try:
             for _ in range(_PROBES):
-                time.sleep(_PAUSE)
-                if not call.done():
+                if not wait([call], pause).done:
+                    began = time.monotonic()
                     _probe_busy(client, easy, allowed)
+                    # A probe that was held up may have seen the work end, and the reply set out.
+                    pause = max(pause, min(time.monotonic() - began, _GRACE / 2))
+            wait([call], pause)
         finally:
             cancel.set()
     if isinstance(error := call.exception(), grpc.RpcError) and not is_oversized(error):
@@ -127,6 +132,17 @@ def _interrupt(client: Client, request: pb.SolveRequest, easy: Case, workload: W
     with _in_time("ignored cancellation", f"{_GRACE} s later its atomic was still busy. {advice}"):
         client.send(workload.request(1, 0), allowed if "budget" in client.abilities else None)
     return True
+
+
+def _delivery(client: Client, request: pb.SolveRequest) -> float:
+    """The seconds until the plugin has read such a call: one for an atomic that is not open."""
+    stray = pb.SolveRequest(tasks=request.tasks)
+    for task in stray.tasks:
+        task.atomic ^= 1 << 62
+    began = time.monotonic()
+    with contextlib.suppress(Failed):
+        client.call("Solve", stray)
+    return time.monotonic() - began
 
 
 def _probe(client: Client, case: Case, seconds: float) -> None:

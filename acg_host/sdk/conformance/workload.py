@@ -14,7 +14,7 @@ from acg_host.model.queries import Queries
 from acg_host.sdk.conformance.case import Case
 from acg_host.sdk.conformance.client import Client
 
-MOST_QUERIES = 500_000
+MOST_QUERIES = 4_000_000
 _MOST_TASKS = 64
 _MEASURABLE = 0.04  # seconds; a shorter call tells more of the transport than of the search
 _IDLE = 0.15  # seconds without a tick of the processor
@@ -43,7 +43,7 @@ class Workload:
     def seconds_per_query(self, grace: float | None) -> float:
         """The lesser of two timings, of the smallest batch that takes a measurable time."""
         queries = 1
-        while (least := self._time(queries, grace)) < _MEASURABLE and 8 * queries < MOST_QUERIES:
+        while (least := self._time(queries, grace)) < _MEASURABLE and 32 * queries < MOST_QUERIES:
             queries *= 4
         return min(least, self._time(queries, grace)) / queries
 
