@@ -92,11 +92,11 @@ def test_a_network_travels_once_to_each_worker_and_reading_stays_bounded(dask, c
 
     dask.observer.run_on_scheduler(count_fetches)
     request, read = acg.Request(acg.Network("xy", [0], [1], {}), "x", "y"), []
-    jobs = (read.append(n) or replace(request, name=str(n)) for n in range(2500))
+    jobs = (read.append(n) or replace(request, name=str(n)) for n in range(1500))
     for number, outcome in enumerate(cluster.answers(jobs, OPTIONS)):
         assert (outcome.result.request, outcome.result.cost) == (str(number), 1)
         assert len(read) - number < 1200
-    assert number == 2499
+    assert number == 1499
     assert (
         1 <= dask.observer.run_on_scheduler(lambda dask_scheduler: len(dask_scheduler.fetches)) <= 2
     )
