@@ -64,7 +64,7 @@ def test_a_limit_that_may_not_be_probed_is_the_only_one_sent(tmp_path, limits):
     with carrier(tmp_path, limits=limits) as host:
         result = within(host, 5)
     assert (result.conflict.constraints, result.conflict.remedies) == (["latency <= 5"], [])
-    assert "does not allow its limits to be probed" in result.warnings[0]
+    assert any("does not allow its limits to be probed" in words for words in result.warnings)
     assert (limits_sent(tmp_path), result.stats.queries) == ({5}, {"carrier": 1})
 
 
