@@ -127,9 +127,7 @@ def decide(problem: Problem, deadline: Deadline, name_conflict: bool = True) -> 
     return found(best, met)
 
 
-def decide_at_once(
-    solver: Solver, situation: Situation, demand: Demand, deadline: Deadline
-) -> Decision | None:
+def decide_at_once(solver: Solver, situation: Situation, demand: Demand) -> Decision | None:
     """The answer if one shortest path gives it, which takes less than handing it to a thread."""
     wishes = demand.intent.wishes
     if (
@@ -139,10 +137,11 @@ def decide_at_once(
     ):
         return None
     try:
-        outcome = Routing(solver, situation, demand).shortest(deadline)
+        routing = Routing(solver, situation, demand)
+        outcome = routing.shortest(routing.conditions)
     except Exception as error:
         return failure_of(error)
-    return outcome and Decision(*outcome)
+    return Decision(*outcome) if outcome and outcome.routes else None
 
 
 def _conflict(problem: Problem, conditions: list[Condition], deadline: Deadline) -> list[Condition]:

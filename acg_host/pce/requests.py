@@ -197,7 +197,7 @@ class Requests:
                 situation = context.database.situation()
                 demands = list(map(self._demand, together.members))
                 if len(demands) == 1 and (
-                    decision := decide_at_once(context.solver, situation, demands[0], deadline)
+                    decision := decide_at_once(context.solver, situation, demands[0])
                 ):
                     break
                 work = partial(self._decide, situation, demands, ties, deadline)

@@ -9,9 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from acg_host.host.solver import Solver
-from acg_host.model.arrays import Flags, Floats
+from acg_host.model.arrays import Flags, Floats, Ragged
 from acg_host.model.constraints import Bound, Constraint, SrLabels
 from acg_host.model.deadline import Deadline
+from acg_host.model.queries import Queries
 from acg_host.model.request import Options, Request
 from acg_host.model.result import Result
 from acg_host.pce.conditions import (
@@ -30,9 +31,11 @@ from acg_host.pce.pcep.codes import Diversity, NoPathReason
 from acg_host.pce.pcep.route_objects import Hop
 from acg_host.pce.policy import Policy
 from acg_host.pce.ted import FORWARDING, LinkKey, Ted
+from acg_host.search.structures.paths import Paths
 
 _ALTERNATIVES = (8, 64, 512)  # routes to go through, where missing SIDs spoil the cheapest
 _LEAST_SECONDS = 1e-6
+_WHOLE_PATH = Queries.after(Ragged.empty(1))
 _LONGEST_ROUTE = 2000  # hops or segments, so that a message can hold them
 
 
@@ -142,11 +145,11 @@ class Routing:
         assert closed is not None
         return closed
 
-    def request(self, conditions: Sequence[Condition], count_labels: bool = True) -> Request:
+    def request(self, conditions: Sequence[Condition]) -> Request:
         """The plugins count labels as if every node and link had a SID, and so never too many."""
         network = self.ted.network
         constraints = [each for condition in conditions for each in condition.constraints]
-        if count_labels and (most := self.label_limit(conditions)) is not None:
+        if (most := self.label_limit(conditions)) is not None:
             has_node_sids = FORWARDING in network.metrics and len(self.ted.node_with_sid) > 1
             constraints.append(
                 SrLabels(FORWARDING, max=most) if has_node_sids else Bound("hops", max=most)
@@ -165,27 +168,30 @@ class Routing:
         metric = self.objective(conditions)
         return Route(arcs, hops, metric, self.ted.total(metric, arcs))
 
-    def shortest(self, deadline: Deadline) -> Outcome | None:
-        """The shortest path, if that meets all the conditions. It never waits for a plugin."""
-        conditions = self.conditions
-        if self.source == self.target or any(c.constraints or c.hopeless for c in conditions):
-            return None
-        result = ask(self.solver, self.request(conditions, count_labels=False), deadline)
-        route = self.route(result.arcs, conditions) if result.arcs else None
-        return route and outcome_of(result, [route])
-
-    def cheapest(self, conditions: Sequence[Condition], deadline: Deadline) -> Outcome:
+    def shortest(self, conditions: Sequence[Condition]) -> Outcome | None:
+        """What one shortest path proves. None if it takes a plugin, or its stack does not fit."""
         if self.source == self.target:
             return Outcome()
-        # With nothing else to ask of a plugin, first see whether the shortest path's stack fits.
-        alone = not any(condition.constraints for condition in conditions)
-        for count_labels in (False, True) if alone else (True,):
-            request = self.request(conditions, count_labels)
-            result = ask(self.solver, request, deadline)
-            if result.arcs is None:
-                return outcome_of(result)
-            if route := self.route(result.arcs, conditions):
-                return outcome_of(result, [route])
+        if any(condition.constraints for condition in conditions):
+            return None
+        network = self.ted.network
+        costs = np.where(
+            self.closed(conditions), np.inf, network.metrics[self.objective(conditions)]
+        )
+        best = Paths(network.topology, self.source, self.target, costs).cheapest(_WHOLE_PATH)
+        if not best.found[0]:
+            return Outcome()
+        route = self.route(best.paths.items.tolist(), conditions)
+        return route and Outcome([route])
+
+    def cheapest(self, conditions: Sequence[Condition], deadline: Deadline) -> Outcome:
+        if outcome := self.shortest(conditions):
+            return outcome
+        result = ask(self.solver, request := self.request(conditions), deadline)
+        if result.arcs is None:
+            return outcome_of(result)
+        if route := self.route(result.arcs, conditions):
+            return outcome_of(result, [route])
         return self._among_alternatives(request, conditions, deadline)
 
     def _among_alternatives(

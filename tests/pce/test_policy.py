@@ -105,7 +105,7 @@ def test_the_best_route_so_far_is_the_answer_when_time_runs_out(start, host):
             return acg.Result("", "feasible", arcs=arcs, reason="The time limit was reached.")
 
     pce = start(host=Hurried())
-    assert pce.router().ask().hops == BY_2
+    assert pce.router().ask(wire.bound(wire.HOPS, 9)).hops == BY_2
     pce.wait_for("not proven optimal (The time limit was reached.)")
 
 
