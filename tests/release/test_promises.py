@@ -8,6 +8,8 @@ from grpc_tools import protoc
 
 import acg_host as acg
 from acg_host.contract import atomic_pb2, host_pb2
+from acg_host.formats.demands.detect import read_placement
+from acg_host.pce.policy import read_policy
 from acg_host.runtime.discovery import discover
 from tests.release.surface import pinned, surface
 from tests.support import ROOT
@@ -63,3 +65,31 @@ def test_a_stored_plugins_file_opens_whole():
     assert (dialled.address, dialled.insecure) == ("127.0.0.1:7140", False)
     assert (dialled.tls.key, dialled.tls.server_name) == (STORED / "operator.key", "acme")
     assert (larac.name, larac.preference) == ("larac", 1)
+
+
+def test_a_stored_pair_opens_whole(host):
+    request = acg.read(STORED / "pair.yaml")
+    assert (request.disjoint, request.working_first) == ("link", True)
+    assert dict(request.max_difference) == {"latency": 6}
+    assert list(request.working_constraints) == [acg.Bound("hops", max=2)]
+    assert list(request.backup_constraints) == [acg.Include(["B"])]
+    assert request.network.arcs == 8
+    assert [path.nodes for path in host.answer(request).paths] == [[*"ACD"], [*"ABD"]]
+
+
+def test_a_stored_matrix_opens_whole():
+    request = read_placement(str(STORED / "matrix.yaml"), None)
+    assert (request.objective, request.capacity) == ("utilisation", "bandwidth")
+    assert list(request.constraints) == [acg.Bound("hops", max=3)]
+    video, other = request.demands
+    assert (video.name, video.source, video.target, video.bandwidth) == ("video", "A", "C", 6)
+    assert list(other.constraints) == [acg.Exclude(["C"])]
+
+
+def test_a_stored_policy_opens_whole():
+    (rule,) = read_policy(STORED / "policy.yaml")
+    assert (list(rule.headends), list(rule.endpoints)) == (["A", "192.0.2.0/30"], ["192.0.2.5"])
+    assert rule.names.fullmatch("GOLD-1")
+    assert not rule.names.fullmatch("SILVER-1")
+    vendor = acg.Custom("acme.region", {"region": "eu"})
+    assert list(rule.constraints) == [acg.Bound("delay", max="8ms"), vendor]
