@@ -11,7 +11,9 @@ from typing import NamedTuple
 
 from acg_host.formats import read, read_network, read_requests
 from acg_host.formats.demands.detect import read_placement
+from acg_host.pce.listening import read_md5_keys, read_peers
 from acg_host.pce.policy import read_policy
+from acg_host.remote.deny_list import DenyList
 from acg_host.runtime.plugins_file import read_plugins_file
 from tests.cli import inventories
 from tests.formats import samples
@@ -97,6 +99,12 @@ def _settings(path):
         read_plugins_file(path, {})
 
 
+def _peer_lists(path):
+    """The two files that have one peer on each line."""
+    DenyList(path, ["operator"], lambda line: None)
+    read_md5_keys(path, read_peers(["192.0.2.0/24"]))
+
+
 def _merge_and_format(book):
     book["Links"].merge_cells("A2:A3")
     book["Links"]["D2"].number_format = "0.0%"
@@ -133,6 +141,7 @@ READERS = {
     "orlib": Reader(read, [samples.ORLIB]),
     "repetita": Reader(read, [samples.REPETITA]),
     "frr": Reader(read, [json.dumps(database(SIX[:1]), separators=(",", ":"))]),
+    "peer-lists": Reader(_peer_lists, [f"operator\n192.0.2.1 {'k' * 80}\n2001:db8::/32 clé\n"]),
     "plugins-file": Reader(_settings, [PLUGINS, REMOTE, POLICY]),
 }
 
