@@ -111,6 +111,11 @@ RIGHT = {
         "--max delay=1ms",
         30,
     ),
+    "a row of units that repeats the headings'": (
+        table("delay_us,Cost (EUR)\n-,-,us,EUR", "900,2", "900,2", "3,30"),
+        "--max delay=1ms",
+        30,
+    ),
     "units in cells": (
         table("Latency (ms),Capacity,Cost", "1.5 ms,10G,2", "900 us,100M,2", "1 ms,400G,30"),
         "--max latency_ms=2.4 --bandwidth 0.1",

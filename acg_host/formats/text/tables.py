@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeAlias
 from acg_host.formats.text.choices import Choices
 from acg_host.formats.text.decoding import MAX_LINE, quoted
 from acg_host.formats.text.ends import end_columns, has_ends
-from acg_host.formats.text.headings import USUAL_METRICS
+from acg_host.formats.text.headings import USUAL_METRICS, heading_unit
 from acg_host.formats.text.slips import stray_quote, swallows_rows
 from acg_host.model.errors import InputError
 from acg_host.model.metric_names import measure, squash
@@ -101,12 +101,17 @@ def header_from(cells: Row, below: Row, separator: str, line: int, choices: Choi
     stated = [unit for unit in units if unit]
     if 0 < len(stated) <= len(headings) - 2 and all(read_unit(unit, True) for unit in stated):
         pairs = zip(headings, units, strict=False)
-        joined = [f"{text} ({unit})" if unit else text for text, unit in pairs]
+        joined = [_with_unit(text, unit) for text, unit in pairs]
         if has_ends(joined, choices):
             headings, line = joined, line + 1
     while not headings[-1]:
         headings.pop()
     return Header(headings, separator, line, len(cells))
+
+
+def _with_unit(heading: str, unit: str) -> str:
+    is_news = unit and read_unit(unit, True) != heading_unit(heading)
+    return f"{heading} ({unit})" if is_news else heading
 
 
 def _continued(above: Row, below: Row, choices: Choices) -> Row | None:
