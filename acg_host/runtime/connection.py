@@ -55,7 +55,7 @@ class Connection:
         self.slow_link = slow_link  # once set, the next dial waits longer for pings
         self.closed = False
         self.queries_left: int | None = None  # of its budget, when it last said
-        self._answered = 0.0  # when a call last succeeded
+        self._answered = 0.0  # when a Solve or Check last succeeded
         self._channel: grpc.Channel | None = None
         self.process = None if entry.address else Process(entry, cleanup)
         try:
@@ -139,7 +139,8 @@ class Connection:
             except grpc.RpcError as error:
                 self.slow_link |= suggests_slow_link(error, request, began)
                 raise
-        self._answered = time.monotonic()
+        if method in ("Solve", "Check"):
+            self._answered = time.monotonic()
         if method not in ("Open", "Close") and reply.HasField("queries_left"):
             self.queries_left = reply.queries_left
         return reply
@@ -147,7 +148,8 @@ class Connection:
     def cut_off(self, began: float) -> bool:
         """After an overdue call. Ends a plugin that has answered nothing since the call began.
 
-        A health check would not do: a plugin that is stuck on a lock of its own still passes one.
+        Only Solve and Check count: a plugin that is stuck on a lock of its own still passes a
+        health check, and describes itself to a client that dials again.
         """
         self.suspect = True
         if silent := self._answered < began and not self.closed:

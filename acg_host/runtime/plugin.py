@@ -54,15 +54,23 @@ class Plugin:
             if old:
                 old.close(0)
             self.restarts += self._started
-            slow_link = bool(old and old.slow_link)
-            connection = Connection(
-                self.entry, self._cleanup, self._closing, self._observer, slow_link
-            )
+            connection = self._reach(slow_link=bool(old and old.slow_link))
         except Exception as error:
             self._retry_at = 0 if self._started else time.monotonic() + _RETRY_AFTER
             return future.set_exception(error)
         self.declaration, self._started = connection.declaration, True
         return future.set_result(connection)
+
+    def _reach(self, slow_link: bool) -> Connection:
+        """A server that has worked is dialled twice, since one connection may just be dropped."""
+        arguments = self.entry, self._cleanup, self._closing, self._observer, slow_link
+        patience = Deadline(self.entry.patience)
+        try:
+            return Connection(*arguments)
+        except PluginError:
+            if not (self.entry.address and self._started) or patience.expired or self.stopped:
+                raise
+        return Connection(*arguments)
 
     def connection(self, deadline: Deadline) -> Connection:
         """Raises Abandoned if the time runs out first. The launch then goes on for later use."""

@@ -118,6 +118,17 @@ def test_cancellation_and_deadlines_reach_the_plugin(script):
         assert wait_until(lambda: script.events("ended"))
 
 
+def test_a_hung_plugin_is_stopped_even_if_it_still_describes_itself(script):
+    with clients(script, "one") as (one,):
+        one.Open(opening())
+        script.set("deadlock")
+        call = one.Solve.future(solving(), timeout=2)
+        assert wait_until(lambda: script.events("fault"))
+        code_of(one.Describe, pb.DescribeRequest(protocol_versions=wire.VERSIONS))  # as in a redial
+        assert call.exception().code() == grpc.StatusCode.DEADLINE_EXCEEDED
+        assert wait_until(lambda: not script.living())
+
+
 def test_a_dead_plugin_is_restarted_and_only_the_vendor_sees_its_words(script):
     log = []
     with gateway(script, log=log) as served, host_for(script, dialled(served.address)) as host:

@@ -17,6 +17,7 @@ from tests.support import is_gone, plugins_file
 
 COMMAND = [sys.executable, str(Path(__file__).with_name("faulty.py"))]
 ALWAYS = 10**9
+TLS_HANDSHAKE = b"\x16\x03"
 
 # Three routes of two arcs: the cheapest is too slow, the next too risky, and the third costs 6.
 ROUTES = acg.Network(
@@ -60,6 +61,9 @@ class Script:
                     processes.append(process)
         return list(set(processes))
 
+    def drop_next_connection(self):
+        (self.folder / "drop-new").touch()
+
     def asks_for(self, fault):
         """True once, after the plugin has asked for this fault of its link."""
         try:
@@ -101,7 +105,8 @@ def remote(script):
     def passes(chunk, upstream):
         if script.asks_for("silence"):
             link.silence()
-        return not script.asks_for("drop")
+        is_new = upstream and chunk.startswith(TLS_HANDSHAKE)
+        return not (script.asks_for("drop") or (is_new and script.asks_for("drop-new")))
 
     with (
         gateway(script, tls=server, allow=["operator"]) as served,

@@ -146,6 +146,16 @@ def test_a_remote_plugin_is_redialled_a_bounded_number_of_times(script):
             host.answer(REQUEST)
 
 
+def test_a_redial_that_is_dropped_at_the_start_of_a_request_is_repeated(script):
+    with remote(script) as reach, host_for(script, reach) as host:
+        script.set("no-such-arc")  # after which the host hangs up
+        with pytest.raises(acg.PluginError, match="broke the contract"):
+            host.answer(REQUEST)
+        script.set(None, times=0)
+        script.drop_next_connection()
+        assert solved(host.answer(REQUEST))
+
+
 def test_a_remote_plugin_is_redialled_when_its_connection_falls_silent(script, monkeypatch):
     monkeypatch.setattr("acg_host.runtime.dial._PING_AFTER", 1)
     monkeypatch.setattr("acg_host.runtime.dial._PING_TIMEOUT", 1)
