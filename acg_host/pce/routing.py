@@ -9,10 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from acg_host.host.solver import Solver
-from acg_host.model.arrays import Flags, Floats, Ragged
+from acg_host.model.arrays import Flags, Floats
 from acg_host.model.constraints import Bound, Constraint, SrLabels
 from acg_host.model.deadline import Deadline
-from acg_host.model.queries import Queries
 from acg_host.model.request import Options, Request
 from acg_host.model.result import Result
 from acg_host.pce.conditions import (
@@ -35,7 +34,6 @@ from acg_host.search.structures.paths import Paths
 
 _ALTERNATIVES = (8, 64, 512)  # routes to go through, where missing SIDs spoil the cheapest
 _LEAST_SECONDS = 1e-6
-_WHOLE_PATH = Queries.after(Ragged.empty(1))
 _LONGEST_ROUTE = 2000  # hops or segments, so that a message can hold them
 
 
@@ -178,10 +176,10 @@ class Routing:
         costs = np.where(
             self.closed(conditions), np.inf, network.metrics[self.objective(conditions)]
         )
-        best = Paths(network.topology, self.source, self.target, costs).cheapest(_WHOLE_PATH)
-        if not best.found[0]:
+        arcs = Paths(network.topology, self.source, self.target, costs).shortest_path()
+        if not len(arcs):
             return Outcome()
-        route = self.route(best.paths.items.tolist(), conditions)
+        route = self.route(arcs.tolist(), conditions)
         return route and Outcome([route])
 
     def cheapest(self, conditions: Sequence[Condition], deadline: Deadline) -> Outcome:

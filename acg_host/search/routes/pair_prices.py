@@ -9,9 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from acg_host.model.arrays import Floats, Ints, Ragged
+from acg_host.model.arrays import Floats, Ints
 from acg_host.model.problem import Topology
-from acg_host.model.queries import Queries
 from acg_host.search.routes.pairs import PairProblem
 from acg_host.search.routes.router import Query
 from acg_host.search.state import State
@@ -119,8 +118,7 @@ class Tolls:
 
 
 def _shortest(topology: Topology, source: int, target: int, costs: Floats) -> Ints:
-    paths = Paths(topology, source, target, costs).cheapest(Queries.after(Ragged.empty(1))).paths
-    return paths.items
+    return Paths(topology, source, target, costs).shortest_path()
 
 
 def _potentials(topology: Topology, source: int, target: int, costs: Floats) -> Floats:

@@ -71,6 +71,10 @@ class Paths:
         buffers = search.solve(*rows, queries.cutoffs, 1e9, _NEVER_CANCELLED)
         return CostedAnswers.of(Answers.from_buffers(*buffers), costs)
 
+    def shortest_path(self) -> Ints:
+        """Its arcs, under no prefix or ban. Empty if the target cannot be reached."""
+        return self.cheapest(Queries.after(Ragged.empty(1))).paths.items
+
     def distances(self, node: int, costs: Floats, towards: bool = False) -> Floats:
         return np.frombuffer(_flows.distances(graph_of(self.topology), node, costs, towards))
 
@@ -121,7 +125,7 @@ class Paths:
         return True
 
     def seed(self) -> Index:
-        return self.cheapest(Queries.after(Ragged.empty(1))).paths.items
+        return self.shortest_path()
 
     def support(self, arcs: Index) -> Index:
         """With room to grow, since the master is compiled again when a column leaves it."""
